@@ -4,7 +4,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 READY := $(VENV)/.ready
 
-.PHONY: book test lint refresh bench constraints clean
+.PHONY: book test lint refresh release bench constraints clean
 
 book: $(READY)
 	$(BIN)/barents build
@@ -21,6 +21,10 @@ lint: $(READY)
 # Store fresh outputs in the notebooks, from the real data. CHAPTERS="a b" picks some.
 refresh: $(READY)
 	$(BIN)/python -m helpers.publishing.refresh $(CHAPTERS)
+
+# Record what this version promises, for later ones to be tested against.
+release: $(READY)
+	$(BIN)/python tests/released/record.py
 
 # Needs R, and installs it on Debian. ONLY="a b" picks some benchmarks.
 bench: $(READY)

@@ -1,0 +1,41 @@
+format: jb-book
+root: book/intro
+parts:
+  - caption: The setting
+    numbered: 1
+    chapters:
+      - file: book/ecosystem
+  - caption: What a cod eats
+    numbered: 1
+    chapters:
+      - file: book/empirical-consumption
+  - caption: How it responds
+    numbered: 1
+    chapters:
+      - file: book/functional-response
+      - file: book/temperature-attack-rate
+      - file: book/bifrost-consumption
+  - caption: How the populations move
+    numbered: 1
+    chapters:
+      - file: book/delay-stability
+      - file: book/delay-fit
+      - file: book/gompertz-threshold
+  - caption: Where it happens
+    numbered: 1
+    chapters:
+      - file: book/spatial-models
+      - file: book/fjord-diet
+      - file: book/fjord-consumption
+  - caption: What to catch
+    numbered: 1
+    chapters:
+      - file: book/catch-advice
+      - file: book/reproduction
+  - caption: Reference
+    chapters:
+      - file: book/notation
+      - file: book/glossary
+      - file: book/teaching
+      - file: book/helpers
+      - file: book/bibliography

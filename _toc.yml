@@ -9,10 +9,12 @@ parts:
     numbered: 1
     chapters:
       - file: book/empirical-consumption
+      - file: book/survey-stomachs
   - caption: How it responds
     numbered: 1
     chapters:
       - file: book/functional-response
+      - file: book/feeding-trials
       - file: book/temperature-attack-rate
       - file: book/bifrost-consumption
   - caption: How the populations move
@@ -25,6 +27,7 @@ parts:
     numbered: 1
     chapters:
       - file: book/spatial-models
+      - file: book/survey-index
       - file: book/fjord-diet
       - file: book/fjord-consumption
   - caption: What to catch

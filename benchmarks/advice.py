@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 from timing import Comparison, median_seconds
 
-from helpers.data import stand_ins
+from helpers.data.simulate import stand_ins
 from helpers.inference.arrays import Array
 from helpers.models import advice
 from helpers.models.advice.predation import with_bifrost

@@ -16,8 +16,8 @@ import time
 import numpy as np
 import pandas as pd
 
-from helpers.data.fjord_survey.coast import water_around
-from helpers.data.fjord_survey.sampling import simulate
+from helpers.data.simulate.fjords.coast import water_around
+from helpers.data.simulate.fjords.sampling import simulate
 from helpers.models import fjords
 from helpers.models.fjords.consumption import QUANTITIES, STRATUM
 from helpers.models.fjords.formula import HALF_LIFE_DAYS

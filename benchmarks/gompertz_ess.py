@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 from timing import Comparison
 
-from helpers.data.inputs import gompertz_threshold
+from helpers.chapters.gompertz_threshold import inputs as gompertz_threshold
 from helpers.models import gompertz
 from helpers.models.gompertz.parameters import names
 from helpers.models.gompertz.posterior import diagnose

@@ -7,8 +7,9 @@ import pandas as pd
 from peers.spatial_tmb import compare
 from timing import Comparison
 
-from helpers.data import trawl_survey, upstream
+from helpers.data import upstream
 from helpers.data.catalog import Unavailable
+from helpers.data.simulate import trawl_survey
 from helpers.models import spatial
 
 

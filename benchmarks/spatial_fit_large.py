@@ -3,7 +3,7 @@
 from peers.spatial_tmb import compare, ours
 from timing import Comparison
 
-from helpers.data import trawl_survey
+from helpers.data.simulate import trawl_survey
 from helpers.models import spatial
 
 

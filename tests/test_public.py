@@ -21,14 +21,6 @@ def exported(modules):
     return {getattr(module, name) for module in modules for name in getattr(module, "__all__", ())}
 
 
-def test_every_module_says_what_it_exports():
-    assert [
-        each.__name__
-        for each in MODULES
-        if not hasattr(each, "__all__") and not hasattr(each, "__path__")
-    ] == []
-
-
 def test_every_public_name_is_documented_in_the_reference():
     public = exported(module for module in MODULES if module.__name__ != "helpers.cli")
     assert public == exported(map(importlib.import_module, LISTED))

@@ -131,6 +131,15 @@ def _copy(arguments: Arguments) -> None:
     print(f"The notebooks are in {arguments.out / 'book'}")
 
 
+def _import(arguments: Arguments) -> None:
+    """Turn a survey's stomach files into the tables of empirical-consumption and the fjord chapters."""
+    from helpers.publishing import importing
+
+    importing.import_survey(
+        arguments.source, arguments.out, arguments.predator, arguments.prey, arguments.prey_groups
+    )
+
+
 def _count(text: str) -> int:
     if not text.isdecimal() or not 1 <= int(text) <= 1024:
         raise argparse.ArgumentTypeError(f'found "{text}", expected a whole number from 1 to 1024')
@@ -211,6 +220,23 @@ def _parser() -> argparse.ArgumentParser:
     add(_data).add_argument("--download", action="store_true", help="fetch what is missing")
     add(_copy, "--out", "--book").add_argument(
         "--students", action="store_true", help="leave out the solutions"
+    )
+    survey = add(_import, "--out")
+    survey.add_argument(
+        "source",
+        metavar="SOURCE",
+        type=Path,
+        help="Biotic XML or an ICES export: a file, folder or zip",
+    )
+    for role, default in (("predator", "cod"), ("prey", "capelin")):
+        survey.add_argument(
+            f"--{role}",
+            metavar="NAME",
+            default=default,
+            help=f"a name or a code (default: {default})",
+        )
+    survey.add_argument(
+        "--prey-groups", metavar="FILE", type=Path, help="a table of your own groups of prey"
     )
     return parser
 

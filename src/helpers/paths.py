@@ -5,8 +5,6 @@ from pathlib import Path
 
 import platformdirs
 
-__all__: list[str] = []
-
 PACKAGE = Path(__file__).resolve().parent
 # A wheel carries the project's files inside the package; a checkout has them at its root.
 PROJECT = PACKAGE / "_project" if (PACKAGE / "_project").is_dir() else PACKAGE.parents[1]

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from bs4 import BeautifulSoup
 
-from helpers.data import stand_ins
+from helpers.data.simulate import stand_ins
 
 pytestmark = pytest.mark.slow
 

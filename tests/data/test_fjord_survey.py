@@ -6,7 +6,7 @@ import pytest
 import shapely
 from scipy.special import k1
 
-from helpers.data.fjord_survey import baltic, coast, sampling, seabed
+from helpers.data.simulate.fjords import baltic, coast, sampling, seabed
 
 
 def test_the_book_s_survey_has_the_paper_s_design():

@@ -7,7 +7,8 @@ import pytest
 from scipy import optimize, stats
 
 from helpers import InputError
-from helpers.data import loading, stand_ins, upstream
+from helpers.data import loading, upstream
+from helpers.data.simulate import stand_ins
 from helpers.models import bifrost
 
 COD, CAPELIN = stand_ins.bifrost_cod(), stand_ins.capelin_maturing()

@@ -6,7 +6,7 @@ import pytest
 from scipy import integrate
 
 from helpers import InputError
-from helpers.data import stand_ins, stomach_survey
+from helpers.data.simulate import stand_ins, stomach_survey
 from helpers.models import evacuation
 
 SURVEY = stomach_survey.simulate(stand_ins.bifrost_cod(), years=1, hauls=12)

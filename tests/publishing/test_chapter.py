@@ -5,8 +5,9 @@ import pandas as pd
 import pytest
 from bs4 import BeautifulSoup
 
+from helpers import words
 from helpers.publishing import chapter as module
-from helpers.publishing import formatting, notebooks
+from helpers.publishing import notebooks
 
 LABELS = [
     "<img src=x onerror=alert(1)>",
@@ -51,7 +52,7 @@ def chapter(shown, tmp_path, monkeypatch):
     ],
 )
 def test_numbers_are_shown_to_their_digits(value, options, text):
-    assert formatting.number(value, **options) == text
+    assert words.number(value, **options) == text
 
 
 def test_text_table_file_and_results_hold_one_value(chapter, shown, tmp_path):

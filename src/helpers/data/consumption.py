@@ -5,10 +5,8 @@ import pandas as pd
 from helpers.data import upstream
 from helpers.data.schema import AGE, YEAR, Column, Schema
 from helpers.errors import InputError
-from helpers.inference.checks import listing
 from helpers.models.bifrost import Winters
-
-__all__: list[str] = []
+from helpers.words import listing
 
 PAPER_AGES = (3, 6)
 MOST_AGES = 40

@@ -2,7 +2,6 @@
 
 import hashlib
 import importlib
-import importlib.util
 import json
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -15,9 +14,8 @@ from helpers.data.catalog import Unavailable
 from helpers.data.reader import read_table, split_source
 from helpers.data.sources import Inputs, Source
 from helpers.errors import InputError
-from helpers.inference.checks import listing
-
-__all__: list[str] = []
+from helpers.paths import PACKAGE
+from helpers.words import listing
 
 TEMPLATE_RECORD = ".barents-template.json"  # checksums of the files that `barents template` wrote
 
@@ -52,10 +50,10 @@ class Loaded:
 
 def inputs_of(chapter: str) -> Inputs:
     """What a chapter declares that it reads."""
-    module = f"helpers.data.inputs.{chapter.replace('-', '_')}"
-    if not module.rpartition(".")[2].isidentifier() or importlib.util.find_spec(module) is None:
+    folder = chapter.replace("-", "_")
+    if not folder.isidentifier() or not (PACKAGE / "chapters" / folder / "inputs.py").is_file():
         return Inputs()
-    inputs: Inputs = importlib.import_module(module).INPUTS
+    inputs: Inputs = importlib.import_module(f"helpers.chapters.{folder}.inputs").INPUTS
     return inputs
 
 

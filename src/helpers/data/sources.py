@@ -8,8 +8,6 @@ import pandas as pd
 
 from helpers.data.schema import Schema
 
-__all__: list[str] = []
-
 Tables = Mapping[str, pd.DataFrame]
 
 

@@ -1,19 +1,10 @@
 """Whether a fit can be trusted, in plain words."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 
+from helpers.words import listing
+
 __all__ = ["FitCheck", "listing"]
-
-
-def listing(items: Iterable[object]) -> str:
-    """Join items as a sentence does.
-
-    >>> listing([3, 4, 5])
-    '3, 4 and 5'
-    """
-    words = [str(item) for item in items]
-    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
 @dataclass(frozen=True)

@@ -11,8 +11,6 @@ import numba
 
 from helpers import paths
 
-__all__: list[str] = []
-
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 

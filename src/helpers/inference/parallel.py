@@ -6,8 +6,6 @@ from typing import TypeVar
 
 import joblib
 
-__all__: list[str] = []
-
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 

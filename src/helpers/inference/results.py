@@ -1,10 +1,9 @@
 """The base of result objects."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterable
 
 import pandas as pd
-
-__all__: list[str] = []
 
 
 class Tabular(ABC):
@@ -16,3 +15,8 @@ class Tabular(ABC):
 
     def _repr_html_(self) -> str:
         return self.to_frame().to_html(float_format="{:.3g}".format, border=0)
+
+
+def parameter_frame(rows: Iterable[tuple[str, float, float, float, str]]) -> pd.DataFrame:
+    """What every fit's ``parameter_table`` returns."""
+    return pd.DataFrame(rows, columns=["parameter", "estimate", "low", "high", "note"])

@@ -6,8 +6,6 @@ import pandas as pd
 from helpers.errors import InputError
 from helpers.inference.arrays import Array
 
-__all__: list[str] = []
-
 
 def numbers(
     table: pd.DataFrame, column: str, *, positive: bool = False, negative: bool = True

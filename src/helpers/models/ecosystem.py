@@ -5,8 +5,6 @@ from statistics import NormalDist
 
 import pandas as pd
 
-__all__: list[str] = []
-
 
 def collapses(biomass: pd.Series, limit: float) -> pd.DataFrame:
     """Each run of consecutive years below ``limit``: first, last, lowest and fall.

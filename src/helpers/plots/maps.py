@@ -17,8 +17,6 @@ from scipy.spatial import KDTree
 from helpers.models.spatial import Mesh
 from helpers.plots import style
 
-__all__: list[str] = []
-
 LAND = "#E8E2D4"
 
 

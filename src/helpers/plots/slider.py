@@ -5,8 +5,6 @@ from dataclasses import dataclass
 
 from helpers.inference.arrays import Array
 
-__all__: list[str] = []
-
 
 @dataclass(frozen=True)
 class Slider:

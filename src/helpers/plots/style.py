@@ -10,8 +10,6 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
-__all__: list[str] = []
-
 # Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
 COD = "#0072B2"
 CAPELIN = "#E69F00"

@@ -1,6 +1,7 @@
 """The one object through which a notebook loads its tables and states its results."""
 
 import base64
+import dataclasses
 import hashlib
 import json
 import math
@@ -19,15 +20,24 @@ from IPython.display import display
 from matplotlib.figure import Figure
 
 import helpers
+from helpers import words
 from helpers.data import loading
 from helpers.inference.checks import FitCheck
 from helpers.plots.slider import Slider
 from helpers.publishing import formatting, markup, notebooks, parameters
 
-__all__ = ["Chapter"]
+__all__ = ["Chapter", "opening"]
 
 FORMAT = 1
 _KINDS = {"real": "real", "user": "yours", "simulated": "SIMULATED"}
+_openings: list[Any] = []
+
+
+def opening() -> None:
+    """Keep this place, at the top of the page, for the answer and the banner on simulated data."""
+    waiting = "The answer appears here when every cell has run."
+    bundle = _bundle(markup.paragraphs([waiting]), "answer", waiting)
+    _openings[:] = [display(bundle, raw=True, display_id=True)]
 
 
 class Chapter:
@@ -45,16 +55,16 @@ class Chapter:
         warnings.formatwarning = lambda message, category, *_, **__: (
             f"{category.__name__}: {message}\n"
         )
-        waiting = "The answer appears here when every cell has run."
-        self._opening = display(
-            _bundle(markup.paragraphs([waiting]), "answer", waiting), raw=True, display_id=True
-        )
+        if not (kept := bool(_openings)):  # the notebook has no place for it but this one
+            opening()
+        self._opening = _openings[0] if kept else _openings.pop()
 
     def _start(self, loaded: loading.Loaded, values: dict[str, Any]) -> None:
         self._loaded, self._parameters = loaded, values
         self._warnings = list(loaded.warnings)
         self._values: dict[str, float] = {}
         self._texts: dict[str, str] = {}
+        self._findings: dict[str, str] = {}
         self._numbered: dict[str, list[str]] = {"Figure": [], "Table": []}
 
     @property
@@ -123,11 +133,15 @@ class Chapter:
         if self._folder and not np.isclose(before, number, rtol=1e-9, atol=0, equal_nan=True):
             raise ValueError(f'"{key}" is recorded as both {before} and {number}')
         self._values[key] = number
-        self._texts[key] = formatting.number(number, digits, percent)
+        self._texts[key] = words.number(number, digits, percent)
         return self._texts[key]
 
     def __getitem__(self, key: str) -> str:
         return self._texts[key]
+
+    def value(self, key: str) -> float:
+        """A number that is already recorded."""
+        return self._values[key]
 
     def say(self, *paragraphs: str) -> None:
         """Show computed text. It is never read as markup."""
@@ -143,6 +157,43 @@ class Chapter:
         """Warn of a fit's problems, if it has any."""
         if not check.ok:
             self.warn(f"{label}: {check.verdict}.")
+
+    def note(
+        self, label: str, finding: FitCheck | str, names: Mapping[str, str] | None = None
+    ) -> None:
+        """Keep a fit's check, or a sentence, for ``show_checks``. A problem goes in the results.
+
+        An empty sentence counts as a pass. ``names`` gives the text's words for the parameters.
+        """
+        if isinstance(finding, FitCheck):
+            known = names or {}
+            finding = dataclasses.replace(
+                finding,
+                on_bound=tuple(known.get(name, name) for name in finding.on_bound),
+                unidentified=tuple(known.get(name, name) for name in finding.unidentified),
+            )
+            finding = "; ".join(finding.problems)
+        self._findings[label] = finding = finding.rstrip(".")
+        if finding and (text := f"{label}: {finding}.") not in self._warnings:
+            self._warnings.append(text)
+
+    def show_checks(self) -> None:
+        """Show all that ``note`` was told as one table, with a row for each kind of finding."""
+        labels: dict[str, list[str]] = {}
+        for label, finding in self._findings.items():
+            labels.setdefault(finding, []).append(label)
+        passed = labels.pop("", [])
+        rows = [("; ".join(found), f"{finding}.") for finding, found in labels.items()]
+        if passed:
+            many = f"The other {len(passed)}" if rows else f"All {len(passed)}"
+            rows.append(("; ".join(passed) if len(passed) < 4 else many, "nothing to report."))
+        if rows:
+            caption = "What to know before trusting the fits."
+            lead = self._lead("Table", "checks", self._stamp(False, None))
+            html = markup.caption(lead, caption) + markup.table(
+                ["Fit", "Finding"], rows, [False] * 2
+            )
+            _show(html, "table", "\n".join([f"{lead} {caption}", *map(": ".join, rows)]))
 
     def export(self, frame: pd.DataFrame, name: str) -> None:
         """Write a table as a file, without showing or recording it."""
@@ -233,8 +284,13 @@ class Chapter:
         lead = self._lead("Figure", name, self._stamp(simulated, uses))
         _show(markup.slider(slider) + markup.caption(lead, caption), "figure", f"{lead} {caption}")
 
-    def conclude(self, *paragraphs: str) -> None:
-        """Show the answer here and at the top of the page, and store the results with it."""
+    def conclude(self, *paragraphs: str, caveat: str = "") -> None:
+        """Show the answer here and at the top of the page, and store the results with it.
+
+        A ``caveat`` is a warning that changes the answer, and stays beside it.
+        """
+        if caveat and caveat not in self._warnings:
+            self._warnings.append(caveat)
         results = {
             "format": FORMAT,
             "chapter": self.name,
@@ -249,9 +305,9 @@ class Chapter:
         }
         bundle = _bundle(markup.paragraphs(paragraphs), "text", "\n\n".join(paragraphs))
         display(bundle, raw=True, metadata={notebooks.RESULTS: results})
-        self._show_opening(paragraphs)
+        self._show_opening(paragraphs, caveat)
 
-    def _show_opening(self, answer: Sequence[str]) -> None:
+    def _show_opening(self, answer: Sequence[str], caveat: str = "") -> None:
         banner, html = self._banner(), ""
         if banner:
             html += markup.block(markup.paragraphs([banner], "Simulated data."), "warning")
@@ -259,12 +315,15 @@ class Chapter:
             count = len(self._warnings) - self._loaded.stand_in
             note = (
                 f"The page gives {count} {'warning' if count == 1 else 'warnings'} below."
-                if count
+                if count and not self._findings and not caveat
                 else ""
             )
             html += markup.block(markup.paragraphs([*answer, note], "The answer."), "answer")
+        if caveat:
+            html += markup.block(markup.paragraphs([caveat], "Warning."), "warning")
         if html and self._opening is not None:
-            self._opening.update(_bundle(html, "opening", "\n\n".join([banner, *answer])), raw=True)
+            plain = "\n\n".join([banner, *answer, *filter(None, [caveat])])
+            self._opening.update(_bundle(html, "opening", plain), raw=True)
 
     def _banner(self) -> str:
         if self._loaded.stand_in:

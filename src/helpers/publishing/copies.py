@@ -6,8 +6,6 @@ from pathlib import Path
 
 from helpers.publishing import notebooks, output
 
-__all__: list[str] = []
-
 
 def copy_sources(project: Path, target: Path) -> None:
     """Copy the two YAML files and the pages. The copies can be written to, whatever the originals."""

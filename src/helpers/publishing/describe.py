@@ -6,10 +6,8 @@ from pathlib import Path
 from helpers.data import loading
 from helpers.data.schema import Column
 from helpers.data.sources import Inputs, Source
-from helpers.inference.checks import listing
 from helpers.publishing import formatting, notebooks, output, parameters
-
-__all__: list[str] = []
+from helpers.words import listing
 
 
 def _column(column: Column) -> str:

@@ -11,8 +11,6 @@ from helpers.data import catalog
 from helpers.publishing import notebooks
 from helpers.publishing.request import Request
 
-__all__: list[str] = []
-
 
 @functools.cache
 def _installation() -> str:
@@ -20,6 +18,7 @@ def _installation() -> str:
     digest = hashlib.sha256()
     files = {
         *paths.PACKAGE.rglob("*.py"),
+        *paths.PACKAGE.rglob("*.pyi"),
         *paths.PACKAGE.glob("*/static/*"),
         *paths.DATA.rglob("*.*"),
     }

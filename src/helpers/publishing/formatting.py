@@ -1,36 +1,8 @@
-"""Numbers and labels as a page or a spreadsheet should show them."""
+"""Tables as a spreadsheet should get them."""
 
-import math
 from pathlib import Path
 
 import pandas as pd
-
-__all__: list[str] = []
-
-
-def number(value: float, digits: int = 3, percent: bool = False) -> str:
-    """A number to so many significant digits. An integer is shown whole, so a year stays a year."""
-    if math.isnan(value):
-        return "–"
-    if math.isinf(value):
-        text = "∞" if value > 0 else "-∞"
-    elif percent and 0.995 <= value < 1 - 1e-9:
-        text = "over 99 %"  # not to be taken for certainty
-    elif percent:
-        share = 100 * value
-        return number(round(share) if abs(share) >= 10 else share, min(digits, 2)) + " %"
-    elif isinstance(value, int):
-        text = f"{value:,}" if abs(value) >= 10_000 else str(value)
-    elif value == 0:
-        text = "0"
-    elif not 1e-5 <= abs(value) < 1e10:
-        text = f"{value:.{digits - 1}e}"
-    else:
-        rounded = float(f"{value:.{digits}g}")
-        text = f"{rounded:,.{max(0, digits - 1 - math.floor(math.log10(abs(rounded))))}f}"
-        if rounded == value and "." in text:  # an exact value, such as 0.5, needs no padding
-            text = text.rstrip("0").rstrip(".")
-    return text.replace("-", "−")
 
 
 def _inert(value: object) -> object:

@@ -8,8 +8,6 @@ from pathlib import Path
 from helpers.errors import InputError
 from helpers.publishing import notebooks, parameter_files
 
-__all__: list[str] = []
-
 MOST_RUNS = 10_000
 
 

@@ -23,8 +23,6 @@ from helpers.errors import BarentsError, InputError
 from helpers.publishing import notebooks
 from helpers.publishing.request import Request
 
-__all__: list[str] = []
-
 Progress = Callable[[float], None]
 
 _running: set[Any] = set()
@@ -85,6 +83,8 @@ def execute(
         cell.metadata = {
             k: v for k, v in cell.metadata.items() if v and k not in ("papermill", "execution")
         }
+        if not notebooks.HIDDEN.isdisjoint(notebooks.tags(cell)):  # JupyterLab ignores the tags
+            cell.metadata["jupyter"] = {"source_hidden": True}
     results = notebooks.results(executed)
     if results is None:
         raise BarentsError(f"{request.name} never called chapter.conclude(), so it has no results.")

@@ -15,8 +15,6 @@ from PIL import Image, ImageDraw, ImageFont, ImageOps
 from helpers.plots import style
 from helpers.plots.slider import Slider
 
-__all__: list[str] = []
-
 STATIC = Path(__file__).with_name("static")
 DOTS_PER_INCH = 160
 

@@ -11,11 +11,10 @@ import yaml
 from helpers import paths
 from helpers.errors import InputError
 
-__all__: list[str] = []
-
 Notebook = dict[str, Any]
 Cell = dict[str, Any]
 
+HIDDEN = frozenset({"hide-input", "remove-input"})
 RESULTS = "barents-results"  # the output metadata in which a notebook stores its results
 
 

@@ -16,8 +16,6 @@ from typing import Any
 from helpers.errors import InputError
 from helpers.publishing.terminal import STOP_SIGNALS, tell
 
-__all__: list[str] = []
-
 
 def checksum(path: Path) -> str:
     """The SHA-256 of a file."""

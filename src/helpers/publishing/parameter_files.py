@@ -6,8 +6,6 @@ import yaml
 
 from helpers.errors import InputError
 
-__all__: list[str] = []
-
 MAX_BYTES = 1_000_000
 
 Value = str | list["Value"] | dict[str, "Value"]

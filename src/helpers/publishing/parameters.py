@@ -11,8 +11,6 @@ from typing import Any
 from helpers.errors import InputError
 from helpers.publishing import notebooks
 
-__all__: list[str] = []
-
 _EMPTY = ("", "null", "none", "~")
 _TRUTH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 _LIMITS = {
@@ -99,7 +97,9 @@ def _parameter(statement: ast.stmt, lines: list[str]) -> Parameter:
     kinds = ast.unparse(statement.annotation).split(" | ")
     default = ast.literal_eval(statement.value)
     name = ast.unparse(statement.target)
-    return Parameter(name, kinds[0], "None" in kinds, default, description, allowed)
+    return Parameter(
+        name, kinds[0], "None" in kinds or default is None, default, description, allowed
+    )
 
 
 def convert(parameters: Mapping[str, Parameter], given: Mapping[str, object]) -> dict[str, Any]:

@@ -12,8 +12,6 @@ from helpers.publishing import kernel
 from helpers.publishing.request import Request
 from helpers.publishing.terminal import tell
 
-__all__: list[str] = []
-
 
 def execute_all(
     work: Mapping[Path, Request], jobs: int, environment: Mapping[str, str] | None = None

@@ -12,8 +12,6 @@ from helpers import paths
 from helpers.errors import BarentsError
 from helpers.publishing import notebooks, progress, request
 
-__all__: list[str] = []
-
 HEADLINES = ("catch-advice", "reproduction")  # the chapters whose answers the README repeats
 FINDINGS = re.compile(r"(?<=<!-- findings -->\n).*(?=<!-- /findings -->)", re.DOTALL)
 

@@ -15,8 +15,6 @@ from bs4 import BeautifulSoup
 from helpers.errors import BarentsError
 from helpers.publishing.sphinx_extension import STATIC, mathjax
 
-__all__: list[str] = []
-
 # Sphinx renders it, as it does the book, so that citations, equations and exercises come out alike.
 _CONFIGURATION = {
     "extensions": [

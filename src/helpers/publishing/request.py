@@ -12,8 +12,6 @@ from helpers.publishing import notebooks, parameter_files, parameters
 if TYPE_CHECKING:
     from helpers.data.loading import Loaded
 
-__all__: list[str] = []
-
 
 @dataclass(frozen=True)
 class Request:

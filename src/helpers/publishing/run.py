@@ -7,8 +7,6 @@ from helpers.errors import InputError
 from helpers.publishing import output, progress, report
 from helpers.publishing.request import Request
 
-__all__: list[str] = []
-
 
 def run(request: Request, out: Path, project: Path) -> dict[str, Any]:
     """Write the notebook, the page, the tables, the figures and ``results.json`` to ``out``."""

@@ -8,13 +8,10 @@ from typing import Any
 import pandas as pd
 from docutils.nodes import make_id
 
-from helpers import paths
+from helpers import paths, words
 from helpers.data.loading import STAND_IN
-from helpers.inference.checks import listing
-from helpers.publishing import formatting
 from helpers.publishing.markup import Link
-
-__all__: list[str] = []
+from helpers.words import listing
 
 VERDICTS = (
     "agrees",
@@ -82,7 +79,7 @@ def score(source: str, results: Mapping[str, Mapping[str, Any]]) -> pd.DataFrame
         if claim["test"] == "holds":
             published, value = True, None if value is None else bool(value)
         low, high = (values.get(claim[key]) for key in ("low_key", "high_key"))
-        ends = [formatting.number(math.inf if end is None else end) for end in (low, high)]
+        ends = [words.number(math.inf if end is None else end) for end in (low, high)]
         page = f"{claim['chapter']}.html#{make_id(claim['section'])}"
         needs = claim["needs"].split()
         text = f"{claim['item']}: {claim['claim']}"

@@ -12,8 +12,6 @@ from helpers.publishing import copies, notebooks, output, progress, report, requ
 from helpers.publishing.fingerprint import fingerprint
 from helpers.publishing.terminal import tell
 
-__all__: list[str] = []
-
 RESULTS = "results"  # the site keeps each chapter's run in RESULTS/<chapter>
 FINGERPRINT = "fingerprint.txt"
 

@@ -10,8 +10,6 @@ from typing import Any
 from docutils import nodes
 from sphinx.application import Sphinx
 
-__all__: list[str] = []
-
 STATIC = Path(__file__).with_name("static")
 MATHJAX = "tex-svg-full.js"  # one file with every extension and no fonts to fetch
 _ALT = re.compile(r'<p class="barents-caption" data-alt="([^"]*)"')

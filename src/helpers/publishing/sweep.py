@@ -25,8 +25,6 @@ from helpers.publishing import (
 from helpers.publishing.fingerprint import fingerprint
 from helpers.publishing.terminal import tell
 
-__all__: list[str] = []
-
 SUMMARY = "summary.csv"
 
 

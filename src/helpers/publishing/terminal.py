@@ -4,8 +4,6 @@ import re
 import signal
 import sys
 
-__all__: list[str] = []
-
 STOP_SIGNALS = [each for each in signal.Signals if each.name in ("SIGINT", "SIGTERM", "SIGHUP")]
 
 

@@ -14,8 +14,6 @@ from typing import Any
 
 from helpers.errors import BarentsError, InputError
 
-__all__: list[str] = []
-
 CONNECT_SECONDS = 15
 
 _processes: set["subprocess.Popen[str]"] = set()

@@ -1,6 +1,6 @@
 import pytest
 
-from helpers.data import stand_ins
+from helpers.data.simulate import stand_ins
 from helpers.models import advice
 
 

@@ -7,10 +7,10 @@ import pandas as pd
 import pytest
 
 from helpers import InputError
+from helpers.chapters.catch_advice import figures as plots
+from helpers.chapters.catch_advice.inputs import INPUTS
 from helpers.data import loading
-from helpers.data.inputs.catch_advice import INPUTS
 from helpers.models import advice, maturation
-from helpers.plots import advice as plots
 
 
 @pytest.fixture

@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 
 from helpers import InputError
+from helpers.chapters.delay_fit.inputs import INPUTS
 from helpers.data import loading
-from helpers.data.inputs.delay_fit import INPUTS
 from helpers.models import delay
 
 

@@ -8,7 +8,7 @@ from scipy.stats import f
 from helpers import InputError
 from helpers.models import delay
 from helpers.models.delay.fitting import best_curve
-from helpers.models.delay_series import can_hold_out
+from helpers.models.delay.series import can_hold_out
 
 TRUTH = delay.DelayModel(a=0.8, b=0.4, c=1.1, d=1, e=0.1, h=0.15, tau=0.3)
 YEARS = np.arange(1950, 1980)

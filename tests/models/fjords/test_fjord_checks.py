@@ -4,8 +4,9 @@ import pytest
 
 from helpers import InputError
 from helpers.data import loading
-from helpers.data.fjord_survey import sampling
-from helpers.models import fjords, survey_checks
+from helpers.data.simulate.fjords import sampling
+from helpers.models import fjords
+from helpers.models.fjords import checks as survey_checks
 
 PARAMETERS = {"prey": "shrimp", "predator": "cod", "bootstrap": 500}
 SWAP = {"lon": "lat", "lat": "lon"}

@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from helpers.data.inputs import gompertz_threshold
+from helpers.chapters.gompertz_threshold import inputs as gompertz_threshold
 from helpers.errors import InputError
 from helpers.models import gompertz
-from helpers.models.gompertz_series import Series
+from helpers.models.gompertz.series import Series
 
 
 def test_the_books_series_is_the_reference(mirror, real_series):

@@ -8,9 +8,9 @@ from helpers.errors import InputError
 from helpers.models import gompertz
 from helpers.models.gompertz import kalman
 from helpers.models.gompertz.parameters import Dynamics, names
+from helpers.models.gompertz.series import Series
 from helpers.models.gompertz.simulation import EXAMPLE
 from helpers.models.gompertz.target import Target
-from helpers.models.gompertz_series import Series
 
 SWITCHES = [("predator", 209.0), ("prey", 900.0), (None, None)]
 

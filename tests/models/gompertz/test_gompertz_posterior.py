@@ -8,10 +8,10 @@ from scipy.special import logsumexp
 
 from helpers.models import gompertz
 from helpers.models.gompertz import posterior, power, predictive, sampler
+from helpers.models.gompertz.series import Series
 from helpers.models.gompertz.simulation import EXAMPLE
 from helpers.models.gompertz.target import Target
 from helpers.models.gompertz.tuning import Swarm
-from helpers.models.gompertz_series import Series
 
 STRONG = EXAMPLE | {"predator.intercept_above": -1.2, "predator.sd_obs": 0.1, "prey.sd_obs": 0.3}
 

@@ -6,7 +6,7 @@ from scipy import interpolate, stats
 
 from helpers.models import gompertz
 from helpers.models.gompertz import power, regression, simulation
-from helpers.models.gompertz_series import Series
+from helpers.models.gompertz.series import Series
 
 
 def squares(y, *columns):

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from helpers.data import trawl_survey
+from helpers.data.simulate import trawl_survey
 from helpers.models import spatial
 
 

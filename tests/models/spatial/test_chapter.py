@@ -9,8 +9,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from helpers.data import loading, trawl_survey
-from helpers.data.spatial_setup import arrange
+from helpers.chapters.spatial_models.setup import arrange
+from helpers.data import loading
+from helpers.data.simulate import trawl_survey
 from helpers.errors import InputError
 from helpers.models import spatial
 

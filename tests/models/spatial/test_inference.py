@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from helpers.data import trawl_survey
+from helpers.data.simulate import trawl_survey
 from helpers.errors import InputError
 from helpers.inference.parallel import parallel_map
 from helpers.models import spatial

@@ -18,8 +18,6 @@ from helpers.data.reader import limits
 from helpers.data.reader.encoding import CodePage
 from helpers.errors import InputError
 
-__all__: list[str] = []
-
 BLANKS = " \t\r\n\xa0\u2007\u2009\u202f\u200b\ufeff\x1a"
 EXACT = 2**53  # a whole number past this loses digits as a float
 

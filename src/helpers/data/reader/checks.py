@@ -13,8 +13,6 @@ from helpers.data.reader.numerals import Numerals
 from helpers.data.schema import Schema
 from helpers.errors import InputError
 
-__all__: list[str] = []
-
 
 def checked(raw: RawTable, schema: Schema) -> tuple[pd.DataFrame, list[str]]:
     """The frame and its warnings."""

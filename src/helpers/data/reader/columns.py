@@ -13,8 +13,6 @@ from helpers.data.reader.messages import MOST, listed, quote, rows_named
 from helpers.data.reader.numerals import MARK_NAMES, OTHER, Numerals
 from helpers.data.schema import Column
 
-__all__: list[str] = []
-
 STRAY = 100  # a single value this many times the usual is a slip of the unit
 
 

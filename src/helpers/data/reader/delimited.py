@@ -14,8 +14,6 @@ from helpers.data.reader.messages import MOST, quote, rows_named
 from helpers.data.schema import Schema
 from helpers.errors import InputError
 
-__all__: list[str] = []
-
 SEPARATORS = (",", ";", "\t", "|", " ")
 SAMPLE = 2**18  # bytes in which the header is sought
 

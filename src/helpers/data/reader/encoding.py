@@ -9,8 +9,6 @@ from itertools import islice
 from helpers.data.reader.messages import listed, quote
 from helpers.errors import InputError
 
-__all__: list[str] = []
-
 MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",

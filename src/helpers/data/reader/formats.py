@@ -9,8 +9,6 @@ from helpers.data.reader.cells import RawTable
 from helpers.data.schema import Schema
 from helpers.errors import InputError
 
-__all__: list[str] = []
-
 Part = Callable[[Schema], RawTable]
 
 

@@ -10,8 +10,6 @@ from helpers.data.reader import limits
 from helpers.data.reader.cells import EXACT, Cells, RawTable, as_text
 from helpers.errors import InputError
 
-__all__: list[str] = []
-
 PARQUET = b"PAR1"
 
 

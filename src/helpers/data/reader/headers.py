@@ -11,8 +11,6 @@ from helpers.data.reader import units
 from helpers.data.reader.messages import listed, quote
 from helpers.data.schema import Column, Schema
 
-__all__: list[str] = []
-
 BRACKET = re.compile(r"(.*?)[(\[]([^()\[\]]*)[)\]][\s*]*", re.DOTALL)
 LONGEST = 200  # longer text is no header
 

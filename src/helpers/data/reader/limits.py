@@ -11,8 +11,6 @@ from typing import Any
 
 from helpers.errors import InputError
 
-__all__: list[str] = []
-
 BYTES = 250_000_000  # of a file, packed or unpacked
 ROWS = 1_000_000
 COLUMNS = 2_000

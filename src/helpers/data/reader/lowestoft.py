@@ -14,8 +14,6 @@ from helpers.data.reader.cells import RawTable, from_rows
 from helpers.data.reader.messages import MOST
 from helpers.errors import InputError
 
-__all__: list[str] = []
-
 GAP, END = r"[ \t,;]", r"(?:[ \t,;]*[^\d\s,;.][^\n]*|[ \t,;]*)\n(?:[ \t,;]*\n)*"
 PAIR = rf"{GAP}*(\d{{1,4}}){GAP}+(\d{{1,4}}){END}"
 HEAD = re.compile(rf"([^\n]*)\n{PAIR}{PAIR}{PAIR}{GAP}*(\d){END}")

@@ -2,8 +2,6 @@
 
 from collections.abc import Sequence
 
-__all__: list[str] = []
-
 MOST = 20  # faults of one kind that are spelt out
 
 

@@ -9,8 +9,6 @@ import pyarrow.compute as pc
 
 from helpers.data.reader.cells import Cells
 
-__all__: list[str] = []
-
 MISSING = r"(?i:|na|n/a|n\.a\.?|nan|null|none|nil|nd|n\.d\.?|missing|#n/a|<na>|\\N|\?|\.+|-+|–|—)"
 SENTINELS = (-99.0, -99.9, -99.99, -999.0, -999.9, -999.99, -9999.0, -99999.0)
 SPACES = " '’\xa0\u2009\u202f"

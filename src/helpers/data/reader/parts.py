@@ -10,8 +10,6 @@ from helpers.data.reader.messages import listed, quote
 from helpers.data.schema import Column, Schema
 from helpers.errors import InputError
 
-__all__: list[str] = []
-
 Checked = tuple[pd.DataFrame, list[str]]
 
 

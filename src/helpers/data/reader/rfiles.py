@@ -18,8 +18,6 @@ from helpers.data.reader.messages import quote
 from helpers.data.schema import Schema
 from helpers.errors import InputError
 
-__all__: list[str] = []
-
 STRING = RObjectType.CHAR.value
 # R reads text that is marked as Latin-1 as Windows-1252.
 MARKED = {

@@ -11,8 +11,6 @@ from helpers.data.reader.cells import RawTable
 from helpers.data.reader.messages import quote
 from helpers.data.schema import Schema
 
-__all__: list[str] = []
-
 
 def recognised(names: Sequence[str], schema: Schema) -> int:
     """How many of the schema's columns these names supply, were they the header."""

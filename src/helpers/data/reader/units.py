@@ -5,8 +5,6 @@ import unicodedata
 
 from helpers.data.schema import Column
 
-__all__: list[str] = []
-
 SPELLINGS = (
     "mg, milligrams",
     "g, gr, gram, grams, grammes, г",

@@ -12,8 +12,6 @@ from helpers.data.reader.cells import Cells, RawTable
 from helpers.data.reader.messages import listed, quote
 from helpers.data.schema import Column, Schema
 
-__all__: list[str] = []
-
 # A header is a level, perhaps after a quantity: "3", "Age 3", R's "X3", "10+", "weight_kg_3".
 LEVEL = {
     "age": re.compile(

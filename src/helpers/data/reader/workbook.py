@@ -15,8 +15,6 @@ from helpers.data.reader.messages import quote
 from helpers.data.schema import Schema
 from helpers.errors import InputError
 
-__all__: list[str] = []
-
 MAGIC = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 

@@ -15,8 +15,6 @@ import numpy as np
 from helpers.data.reader import limits
 from helpers.errors import InputError
 
-__all__: list[str] = []
-
 # Cells with content; an empty one that only has a format ends in "/>".
 CELL = re.compile(rb"""<(?:\w+:)?c\s(?:[^<>]*?\s)??r=["']([A-Za-z]+)(\d+)["'][^<>]*(?<!/)>""")
 ROW = re.compile(rb"""<(?:\w+:)?row\s(?:[^<>]*?\s)??r=["'](\d+)""")

@@ -3,9 +3,6 @@
 This is a teaching model, and gives no official advice.
 """
 
-from helpers.models.advice.assessment import Assessment
-from helpers.models.advice.draws import Uncertainty
-from helpers.models.advice.projection import Projection, Rule
-from helpers.models.advice.studies import hindcast, sources_of_uncertainty
+import lazy_loader
 
-__all__ = ["Assessment", "Projection", "Rule", "Uncertainty", "hindcast", "sources_of_uncertainty"]
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

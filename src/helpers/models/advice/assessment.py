@@ -16,8 +16,6 @@ from helpers.models.advice.projection import Projection
 from helpers.models.bifrost.model import FEWEST_YEARS
 from helpers.models.columns import numbers, require_unique
 
-__all__: list[str] = []
-
 PER_COD = ("type2", "type3", "temperature")
 MODELS = ("bifrost", "resampled", *PER_COD, "none")
 
@@ -33,7 +31,7 @@ class Assessment:
     follow from ``seed`` and the year, so its advice does not depend on what else is asked for.
     Fits are kept, so make a new assessment (``dataclasses.replace``) when a table changes.
 
-    >>> from helpers.data import stand_ins
+    >>> from helpers.data.simulate import stand_ins
     >>> assessment = Assessment(stand_ins.bifrost_cod(), stand_ins.capelin_maturing())
     >>> int(assessment.fit(2001).winters.years.max())
     2000

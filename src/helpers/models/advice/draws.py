@@ -11,8 +11,6 @@ from helpers.inference.arrays import Array
 from helpers.models.bifrost.model import MONTHS
 from helpers.models.columns import numbers, require_unique
 
-__all__: list[str] = []
-
 
 @dataclass(frozen=True)
 class Uncertainty:

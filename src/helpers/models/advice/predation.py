@@ -16,8 +16,6 @@ from helpers.models.advice.projection import Projection
 from helpers.models.bifrost.model import MONTHS, WEIGHT_EXPONENT
 from helpers.models.response.fitting import FEWEST_YEARS
 
-__all__: list[str] = []
-
 
 def with_bifrost(
     draws: Draws, settings: bifrost.Settings, c_max: ArrayLike, c_half: ArrayLike

@@ -13,8 +13,6 @@ from helpers.inference.arrays import Array
 from helpers.inference.compiled import compiled
 from helpers.models.bifrost.model import AUTUMN_MONTHS
 
-__all__: list[str] = []
-
 STEPS_A_MONTH = 6
 CATCH_SHARES = (0.0, 0.3, 0.7)  # January, February, March
 

@@ -13,8 +13,6 @@ from helpers.models.advice.assessment import PER_COD, Assessment
 from helpers.models.advice.draws import Uncertainty
 from helpers.models.advice.projection import Projection, Rule
 
-__all__: list[str] = []
-
 SOURCES = ("survey", "cod", "svalbard", "parameters")
 
 

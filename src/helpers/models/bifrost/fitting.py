@@ -15,8 +15,6 @@ from helpers.inference.resampling import Resamples, bootstrap
 from helpers.inference.results import Tabular
 from helpers.models.bifrost.model import Settings, Winters, graze
 
-__all__: list[str] = []
-
 DEFAULTS = Settings()
 
 

@@ -11,8 +11,6 @@ from helpers.errors import InputError
 from helpers.inference.arrays import Array
 from helpers.models.columns import numbers, require_unique
 
-__all__: list[str] = []
-
 MONTHS = np.array([1.0, 2.0, 3.0])
 WEIGHT_EXPONENT = 0.801
 AUTUMN_MONTHS = 3

@@ -9,8 +9,6 @@ from helpers.inference.arrays import Array
 from helpers.inference.likelihood import Fit, Parameter, maximize
 from helpers.models.bifrost.model import WEIGHT_EXPONENT
 
-__all__: list[str] = []
-
 
 def fit_package(stored: Mapping[str, Any]) -> Fit:
     """Fit the package's variant to the arrays of ``upstream.bifrost_package()``, in their units."""

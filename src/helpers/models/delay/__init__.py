@@ -1,31 +1,5 @@
 """A predator that feels its prey after a delay: theory, paths and a fit to the predator alone."""
 
-from helpers.models.delay.cycles import bifurcation
-from helpers.models.delay.fitting import DelayCurve, DelayFit, fit
-from helpers.models.delay.model import (
-    DelayModel,
-    critical_delay,
-    crossing_frequency,
-    crossing_speed,
-)
-from helpers.models.delay.roots import characteristic_roots, rightmost_root
-from helpers.models.delay.solver import Trajectory, solve
-from helpers.models.delay.validation import Forecast, forecast, prey_correlation
+import lazy_loader
 
-__all__ = [
-    "DelayCurve",
-    "DelayFit",
-    "DelayModel",
-    "Forecast",
-    "Trajectory",
-    "bifurcation",
-    "characteristic_roots",
-    "critical_delay",
-    "crossing_frequency",
-    "crossing_speed",
-    "fit",
-    "forecast",
-    "prey_correlation",
-    "rightmost_root",
-    "solve",
-]
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -10,8 +10,6 @@ from helpers.inference.arrays import Array
 from helpers.inference.compiled import compiled
 from helpers.models.delay.solver import integrate
 
-__all__: list[str] = []
-
 STEPS = 12  # a year
 FASTEST = 20.0  # relative change a year; fixed steps cannot follow more
 BLOCK = 64

@@ -11,8 +11,6 @@ from helpers.models.delay.model import DelayModel, critical_delay, crossing_freq
 from helpers.models.delay.roots import rightmost_root
 from helpers.models.delay.solver import Trajectory, solve
 
-__all__: list[str] = []
-
 
 def time_scale(model: DelayModel) -> float:
     """Years for one cycle at the critical delay or, without one, for a disturbance to fade."""

@@ -14,10 +14,8 @@ from helpers.inference.results import Tabular
 from helpers.models.delay import profiles
 from helpers.models.delay.model import DelayModel, critical_delay, crossing_frequency
 from helpers.models.delay.search import DELAY, NAMES, Points, Problem
+from helpers.models.delay.series import checked_series
 from helpers.models.delay.solver import Trajectory, solve
-from helpers.models.delay_series import checked_series
-
-__all__: list[str] = []
 
 
 @dataclass(frozen=True)

@@ -9,8 +9,6 @@ import pandas as pd
 from helpers.errors import InputError
 from helpers.inference.results import Tabular
 
-__all__: list[str] = []
-
 WEEKS_PER_YEAR = 365.25 / 7
 
 Regime = Literal["no coexistence", "stable at every delay", "stable", "critical", "unstable"]

@@ -6,8 +6,6 @@ from scipy.special import fdtri
 from helpers.inference.arrays import Array
 from helpers.models.delay.search import DELAY, NAMES, Points, Problem
 
-__all__: list[str] = []
-
 DELAY_GRID = np.linspace(0, 1, 21)
 RATE_GRID = np.linspace(0, 1, 9)
 

@@ -12,8 +12,6 @@ import numpy as np
 
 from helpers.models.delay.model import DelayModel, critical_delay
 
-__all__: list[str] = []
-
 LAST_YEAR = 2018
 
 

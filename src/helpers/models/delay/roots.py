@@ -9,8 +9,6 @@ from scipy.optimize import brentq
 from helpers.inference.arrays import Array
 from helpers.models.delay.model import DelayModel
 
-__all__: list[str] = []
-
 Roots = NDArray[np.complex128]
 
 

@@ -13,8 +13,6 @@ from numpy.typing import NDArray
 from helpers.inference.arrays import Array
 from helpers.models.delay.batch import exact_paths, rough_paths
 
-__all__: list[str] = []
-
 NAMES = ("a", "b", "c", "e", "h", "x0", "tau")
 DELAY = NAMES.index("tau")
 # Per year, on a log scale; e has no unit. The delay runs from 0 to its limit on a plain scale.

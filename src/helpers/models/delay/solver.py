@@ -18,8 +18,6 @@ from helpers.inference.compiled import compiled
 from helpers.inference.results import Tabular
 from helpers.models.delay.model import DelayModel
 
-__all__: list[str] = []
-
 MAX_STEPS = 500_000
 LARGEST, SMALLEST = 1e100, 1e-280  # beyond these a population has run away
 

@@ -12,9 +12,7 @@ from helpers.inference.arrays import Array
 from helpers.inference.checks import FitCheck
 from helpers.inference.results import Tabular
 from helpers.models.delay.fitting import DelayCurve, best_curve
-from helpers.models.delay_series import MIN_YEARS, checked_series
-
-__all__: list[str] = []
+from helpers.models.delay.series import MIN_YEARS, checked_series
 
 MIN_SHARED_YEARS = 6
 

@@ -9,8 +9,6 @@ from numpy.typing import ArrayLike
 from helpers.errors import InputError
 from helpers.inference.arrays import Array
 
-__all__: list[str] = []
-
 TEMPERATURE_COEFFICIENT = 0.13  # c
 MEAL_EXPONENT = 0.52  # β
 WEIGHT_EXPONENT = 0.26  # δ

@@ -10,8 +10,6 @@ from helpers.models.columns import describe, numbers
 from helpers.models.evacuation.digestion import Digestion
 from helpers.models.evacuation.totals import CAPELIN, CELL, WINTER_HOURS, surroundings
 
-__all__: list[str] = []
-
 CLASS_CM = 5.0
 GROUP = [*CELL, "length_class"]
 

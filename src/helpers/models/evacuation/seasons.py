@@ -5,8 +5,6 @@ from numpy.typing import ArrayLike
 
 from helpers.inference.arrays import Array
 
-__all__: list[str] = []
-
 
 def numbers_in_april(january: ArrayLike, z: ArrayLike, mature: ArrayLike) -> Array:
     """Survivors on 1 April at total mortality ``z``, less half of the mature fish (A10)."""

@@ -7,8 +7,6 @@ from helpers.inference.arrays import Array
 from helpers.models.columns import describe, numbers, require_unique
 from helpers.models.evacuation.digestion import Digestion, warming
 
-__all__: list[str] = []
-
 CELL = ["year", "area", "age"]
 CAPELIN = Digestion()
 WINTER_HOURS = 2160.0

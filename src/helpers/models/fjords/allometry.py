@@ -10,8 +10,6 @@ from helpers.inference.arrays import Array
 from helpers.inference.checks import FitCheck
 from helpers.inference.results import Tabular
 
-__all__: list[str] = []
-
 PUBLISHED_A, PUBLISHED_B = 0.006, 3.093  # cod, in g and cm (Tengvall et al. 2024, section 2.3.2)
 MIN_WEIGHED = 10
 

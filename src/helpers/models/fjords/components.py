@@ -14,8 +14,6 @@ from helpers.inference.results import Tabular
 from helpers.models import spatial
 from helpers.models.fjords.survey import Survey
 
-__all__: list[str] = []
-
 MIN_VALUES_FOR_SMOOTH = 6
 RESPONSES = {
     "prey_density": "prey_kg per nautical mile",

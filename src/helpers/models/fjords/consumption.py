@@ -9,17 +9,16 @@ import pandas as pd
 
 from helpers.errors import InputError
 from helpers.inference.arrays import Array
-from helpers.inference.checks import FitCheck, listing
+from helpers.inference.checks import FitCheck
 from helpers.inference.results import Tabular
 from helpers.models.fjords.allometry import LengthWeight, fit_length_weight
+from helpers.models.fjords.checks import check_catches
 from helpers.models.fjords.components import Component
 from helpers.models.fjords.densities import Chain, pieces, seasons_of
 from helpers.models.fjords.diet import resampled_hauls
 from helpers.models.fjords.formula import DAYS, HALF_LIFE_DAYS, consumption_tonnes
 from helpers.models.fjords.survey import STRATUM, Survey
-from helpers.models.survey_checks import check_catches
-
-__all__: list[str] = []
+from helpers.words import listing
 
 KM_PER_NMI = 1.852
 QUANTITIES = ["consumption_tonnes", "per_prey_biomass", "per_predator_biomass"]

@@ -11,8 +11,6 @@ from helpers.models.fjords.components import Component
 from helpers.models.fjords.joint import Catches, Draws
 from helpers.models.fjords.survey import Survey
 
-__all__: list[str] = []
-
 PIECE = 500_000  # draws × cells held at once
 FEWEST_CELLS = 500  # each piece draws the whole field again, so tiny pieces would be slow
 

@@ -5,8 +5,6 @@ import pandas as pd
 
 from helpers.models.fjords.survey import STRATUM, Survey
 
-__all__: list[str] = []
-
 SAMPLE = [*STRATUM, "species"]
 
 

@@ -5,8 +5,6 @@ from numpy.typing import ArrayLike
 
 from helpers.inference.arrays import Array
 
-__all__: list[str] = []
-
 HALF_LIFE_DAYS = 20.75  # H: at 0 °C, of a meal as heavy as the fish
 WARMTH = 0.11  # c, per °C
 MEAL_SHAPE = 0.54  # z

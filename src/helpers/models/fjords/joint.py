@@ -8,8 +8,6 @@ import pandas as pd
 from helpers.inference.arrays import Array
 from helpers.models.fjords.components import Component
 
-__all__: list[str] = []
-
 
 class Draws:
     """One set of draws of a model's coefficients, to be evaluated at any rows.

@@ -9,8 +9,6 @@ from helpers.models.fjords.components import Component
 from helpers.models.fjords.joint import Draws
 from helpers.models.fjords.survey import Survey
 
-__all__: list[str] = []
-
 POINTS = 20
 MOST_FISH = 300
 # The models see log(1 + density); the effects are reported against the density itself.

@@ -10,9 +10,7 @@ from scipy.sparse.csgraph import connected_components
 
 from helpers.inference.results import Tabular
 from helpers.models import spatial
-from helpers.models.survey_checks import check_survey, nearest, spelt_as
-
-__all__: list[str] = []
+from helpers.models.fjords.checks import check_survey, nearest, spelt_as
 
 STRATUM = ["area", "period"]
 LABELS = ["haul_id", "stomach_id", "area", "period", "season", "species", "prey_group"]

@@ -4,19 +4,6 @@ It follows Durant et al. (2022), Biology Letters 18: 20220309, but the regime is
 observed abundance. Given the parameters the model is then linear and Gaussian.
 """
 
-from helpers.models.gompertz.kalman import log_likelihood
-from helpers.models.gompertz.posterior import Posterior, fit
-from helpers.models.gompertz.predictive import error_correlation, predictive_checks, smooth
-from helpers.models.gompertz.regression import burmann_test
-from helpers.models.gompertz.simulation import simulate
+import lazy_loader
 
-__all__ = [
-    "Posterior",
-    "burmann_test",
-    "error_correlation",
-    "fit",
-    "log_likelihood",
-    "predictive_checks",
-    "simulate",
-    "smooth",
-]
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

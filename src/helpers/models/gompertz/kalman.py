@@ -7,9 +7,7 @@ import pandas as pd
 
 from helpers.inference.arrays import Array
 from helpers.models.gompertz.parameters import Dynamics, Parameters
-from helpers.models.gompertz_series import Series, as_series
-
-__all__: list[str] = []
+from helpers.models.gompertz.series import Series, as_series
 
 
 class Year(NamedTuple):

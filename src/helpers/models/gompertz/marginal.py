@@ -16,8 +16,6 @@ import numpy as np
 from helpers.inference.arrays import Array
 from helpers.inference.compiled import compiled
 
-__all__: list[str] = []
-
 # Rows of a point: four slopes, the slope above the threshold, two sd_obs, and the square roots of
 # the variance ratios, on which scale the posterior narrows less sharply towards zero.
 SELF_U, CROSS_U, SELF_V, CROSS_V, CROSS_ABOVE, SD_U, SD_V, ROOT_U, ROOT_V = range(9)

@@ -10,9 +10,7 @@ from numpy.typing import ArrayLike
 
 from helpers.errors import InputError
 from helpers.inference.arrays import Array
-from helpers.models.gompertz_series import CLIMATE, SPECIES, Species
-
-__all__: list[str] = []
+from helpers.models.gompertz.series import CLIMATE, SPECIES, Species
 
 # A number for each name, or an array with one for each draw.
 Parameters: TypeAlias = Mapping[str, ArrayLike] | pd.DataFrame | pd.Series

@@ -14,11 +14,9 @@ from helpers.inference.checks import FitCheck
 from helpers.inference.parallel import parallel_map
 from helpers.inference.results import Tabular
 from helpers.models.gompertz import sampler
+from helpers.models.gompertz.series import SPECIES, Series, Species, as_series
 from helpers.models.gompertz.target import LEAST_SD, Target
 from helpers.models.gompertz.tuning import Swarm
-from helpers.models.gompertz_series import SPECIES, Series, Species, as_series
-
-__all__: list[str] = []
 
 CHAINS = 4
 RHAT_LIMIT = 1.01

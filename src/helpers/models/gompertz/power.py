@@ -10,11 +10,9 @@ from helpers.inference.arrays import Array
 from helpers.inference.parallel import parallel_map
 from helpers.models.gompertz import regression, sampler, simulation
 from helpers.models.gompertz.parameters import Dynamics
+from helpers.models.gompertz.series import Series, Species
 from helpers.models.gompertz.target import Target
 from helpers.models.gompertz.tuning import Swarm
-from helpers.models.gompertz_series import Series, Species
-
-__all__: list[str] = []
 
 
 def scaled(truth: Mapping[str, float], size: float) -> Dynamics:

@@ -7,9 +7,7 @@ from helpers.inference.arrays import Array
 from helpers.models.gompertz import kalman, simulation
 from helpers.models.gompertz.parameters import Dynamics
 from helpers.models.gompertz.posterior import Posterior
-from helpers.models.gompertz_series import SPECIES, Series
-
-__all__: list[str] = []
+from helpers.models.gompertz.series import SPECIES, Series
 
 DRAWS = 2000
 

@@ -10,8 +10,6 @@ from numpy.typing import NDArray
 from helpers.inference.arrays import Array
 from helpers.inference.compiled import compiled
 
-__all__: list[str] = []
-
 Indices = NDArray[np.intp]
 
 DEGREES = 7  # of freedom: tails heavier than the posterior's, so that they get visited

@@ -11,9 +11,7 @@ import pandas as pd
 
 from helpers.inference.arrays import Array
 from helpers.models.gompertz.parameters import other
-from helpers.models.gompertz_series import CLIMATE, SPECIES, Series, Species, as_series
-
-__all__: list[str] = []
+from helpers.models.gompertz.series import CLIMATE, SPECIES, Series, Species, as_series
 
 SPARE_YEARS = 4  # beyond a regression's coefficients; with fewer it is not tried
 

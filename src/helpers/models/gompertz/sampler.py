@@ -14,8 +14,6 @@ from helpers.inference.compiled import compiled
 from helpers.models.gompertz.proposal import Indices
 from helpers.models.gompertz.tuning import Swarm
 
-__all__: list[str] = []
-
 BATCH = 8192
 
 

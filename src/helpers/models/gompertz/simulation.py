@@ -6,9 +6,7 @@ import pandas as pd
 from helpers.errors import InputError
 from helpers.inference.arrays import Array
 from helpers.models.gompertz.parameters import Dynamics, Parameters
-from helpers.models.gompertz_series import Series
-
-__all__: list[str] = []
+from helpers.models.gompertz.series import Series
 
 SETTLING_YEARS = 30
 RUNAWAY = 15.0  # a simulated log abundance this far from its start has left all reason

@@ -9,9 +9,7 @@ from helpers.inference.arrays import Array
 from helpers.models.gompertz import marginal
 from helpers.models.gompertz.parameters import names, other
 from helpers.models.gompertz.proposal import Indices
-from helpers.models.gompertz_series import SPECIES, Series, Species
-
-__all__: list[str] = []
+from helpers.models.gompertz.series import SPECIES, Series, Species
 
 RATIO_SD = 0.5
 LEAST_SD = 1e-4  # of a survey. Without a floor, a series with no noise would have no posterior

@@ -10,8 +10,6 @@ from helpers.inference.arrays import Array
 from helpers.models.gompertz.proposal import Indices, Mixture, fit_mixture
 from helpers.models.gompertz.target import Target
 
-__all__: list[str] = []
-
 MOST_STAGES = 100
 STAGE_PARTS = 5
 MOST_BOOST = 3.0  # log of the most extra weight for a point that the proposal neglects

@@ -8,8 +8,6 @@ from numpy.typing import ArrayLike
 from helpers.errors import InputError
 from helpers.inference.arrays import Array
 
-__all__: list[str] = []
-
 MARGIN = 0.1  # °C beyond the observed range, as in the paper
 
 

@@ -17,8 +17,6 @@ from helpers.inference.results import Tabular
 from helpers.models.columns import numbers
 from helpers.models.response.curves import Response, temperature_limits
 
-__all__: list[str] = []
-
 MODELS = ("type1", "type2", "type3", "ratio", "temperature", "temperature_ratio")
 WITHOUT_PREDATOR = {"ratio": "type2", "temperature_ratio": "temperature"}
 VALIDATION_YEARS = 4

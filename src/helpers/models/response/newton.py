@@ -11,8 +11,6 @@ import numpy as np
 from helpers.inference.arrays import Array
 from helpers.inference.compiled import compiled
 
-__all__: list[str] = []
-
 REACH = 20.0  # of u, from the middle of the data: beyond it the response is flat, or a line
 
 

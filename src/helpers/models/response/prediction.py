@@ -8,8 +8,6 @@ import pandas as pd
 from helpers.inference.arrays import Array
 from helpers.models.response.fitting import ResponseFit
 
-__all__: list[str] = []
-
 
 def summarise(rows: pd.DataFrame, centre: Array, draws: Array) -> pd.DataFrame:
     """The rows, with a prediction and the middle 95 % of the draws around it."""

@@ -11,8 +11,6 @@ from helpers.models.columns import numbers
 from helpers.models.response.fitting import FEWEST_YEARS, fit, require_within
 from helpers.models.response.prediction import summarise
 
-__all__: list[str] = []
-
 
 @dataclass(frozen=True)
 class Refits:

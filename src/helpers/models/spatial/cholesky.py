@@ -16,8 +16,6 @@ from helpers.inference.arrays import Array
 from helpers.inference.compiled import compiled
 from helpers.models.spatial import limits
 
-__all__: list[str] = []
-
 Index = NDArray[np.int64]
 
 

@@ -11,8 +11,6 @@ from numpy.typing import ArrayLike
 from helpers.errors import InputError
 from helpers.inference.arrays import Array
 
-__all__: list[str] = []
-
 _FARTHEST_KM = 21_000  # no map of the Earth in km has larger coordinates
 
 

@@ -12,7 +12,6 @@ from scipy import sparse
 
 from helpers.errors import InputError
 from helpers.inference.arrays import Array
-from helpers.inference.checks import listing
 from helpers.models.spatial import limits
 from helpers.models.spatial.formula import Formula, SmoothTerm, Term, is_factor_call, label
 from helpers.models.spatial.mesh import Mesh
@@ -27,8 +26,7 @@ from helpers.models.spatial.variables import (
     require,
     some,
 )
-
-__all__: list[str] = []
+from helpers.words import listing
 
 POSITION = (Node("column", "X"), Node("column", "Y"))
 _FEWER = "Use fewer rows, factor levels or smooths."

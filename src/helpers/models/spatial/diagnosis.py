@@ -9,8 +9,6 @@ from helpers.models.spatial.design import Design
 from helpers.models.spatial.posterior import Posterior
 from helpers.models.spatial.variables import categories, some
 
-__all__: list[str] = []
-
 _IMPLAUSIBLE_SD = 10
 
 

@@ -14,8 +14,6 @@ from helpers.errors import InputError
 from helpers.inference.arrays import Array
 from helpers.models.spatial.tweedie import log_series
 
-__all__: list[str] = []
-
 Derivatives = tuple[Array, Array, Array]
 
 

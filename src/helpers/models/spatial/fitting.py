@@ -9,7 +9,6 @@ import pandas as pd
 
 from helpers.errors import InputError
 from helpers.inference.arrays import Array
-from helpers.inference.checks import listing
 from helpers.models.spatial import limits
 from helpers.models.spatial.coordinates import look_like_degrees
 from helpers.models.spatial.design import POSITION, Design, Rows
@@ -24,8 +23,7 @@ from helpers.models.spatial.prior import Block, Prior
 from helpers.models.spatial.result import SpatialFit
 from helpers.models.spatial.syntax import Node
 from helpers.models.spatial.variables import numbers, require
-
-__all__: list[str] = []
+from helpers.words import listing
 
 
 def fit(

@@ -8,11 +8,9 @@ import numpy as np
 
 from helpers.errors import InputError
 from helpers.inference.arrays import Array
-from helpers.inference.checks import listing
 from helpers.models.spatial import limits
 from helpers.models.spatial.syntax import Node, parse
-
-__all__: list[str] = []
+from helpers.words import listing
 
 Term = tuple[Node, ...]  # the variables that interact
 

@@ -20,8 +20,6 @@ from helpers.models.spatial.design import Rows
 from helpers.models.spatial.families import Family
 from helpers.models.spatial.prior import Prior
 
-__all__: list[str] = []
-
 _SOLVED = 1e-19  # Newton decrement at which the mode counts as found
 _CLOSE = 1e-7  # below this, a change in the objective is lost in rounding
 

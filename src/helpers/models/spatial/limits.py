@@ -2,8 +2,6 @@
 
 from helpers.errors import InputError
 
-__all__: list[str] = []
-
 ROWS = 200_000
 PREDICTION_ROWS = 1_000_000
 VERTICES = 20_000

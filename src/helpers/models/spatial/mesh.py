@@ -13,8 +13,6 @@ from helpers.inference.arrays import Array
 from helpers.models.spatial import limits
 from helpers.models.spatial.coordinates import look_like_degrees, points_km
 
-__all__: list[str] = []
-
 Index = NDArray[np.int64]
 
 

@@ -22,8 +22,6 @@ from helpers.models.spatial import limits
 from helpers.models.spatial.coordinates import points_km
 from helpers.models.spatial.mesh import Index, Mesh
 
-__all__: list[str] = []
-
 Shapes = NDArray[np.object_]
 
 _HEIGHT = math.sqrt(3) / 2

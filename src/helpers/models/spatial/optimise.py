@@ -9,8 +9,6 @@ from numpy.typing import NDArray
 from helpers.inference.arrays import Array
 from helpers.models.spatial.laplace import Laplace, Point
 
-__all__: list[str] = []
-
 Mask = NDArray[np.bool_]
 
 ITERATIONS = 150  # quasi-Newton steps in each round

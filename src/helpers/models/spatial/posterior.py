@@ -15,8 +15,6 @@ from helpers.models.spatial.families import Family
 from helpers.models.spatial.optimise import Optimum
 from helpers.models.spatial.prior import Prior
 
-__all__: list[str] = []
-
 
 class Posterior:
     """``basis`` turns the search's coefficients into those of the design's columns."""

@@ -17,8 +17,6 @@ from helpers.inference.arrays import Array
 from helpers.models.spatial.cholesky import Pattern
 from helpers.models.spatial.mesh import Mesh
 
-__all__: list[str] = []
-
 _FLOOR = 1e-4  # the smallest standard deviation, relative to the block's scale
 
 

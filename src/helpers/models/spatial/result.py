@@ -20,8 +20,6 @@ from helpers.models.spatial.mesh import Mesh
 from helpers.models.spatial.posterior import Posterior
 from helpers.models.spatial.variables import some
 
-__all__: list[str] = []
-
 _CHUNK = 50_000
 
 

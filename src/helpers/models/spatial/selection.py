@@ -13,8 +13,6 @@ from helpers.models.spatial.formula import Formula
 from helpers.models.spatial.result import SpatialFit
 from helpers.models.spatial.variables import some
 
-__all__: list[str] = []
-
 
 @dataclass(frozen=True, eq=False)
 class Selection(Tabular):

@@ -8,8 +8,6 @@ from scipy.sparse.linalg import LinearOperator, eigsh
 
 from helpers.inference.arrays import Array
 
-__all__: list[str] = []
-
 _KNOTS = 2000
 
 

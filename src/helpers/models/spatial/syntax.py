@@ -7,8 +7,6 @@ from typing import Literal, NoReturn
 from helpers.errors import InputError
 from helpers.models.spatial import limits
 
-__all__: list[str] = []
-
 _NAME = r"[^\W\d][\w.]*"
 _TOKEN = re.compile(rf"`[^`]+`|{_NAME}|(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?|\*\*|\S")
 _BINDING = {"~": 1, "=": 2, "|": 3, "+": 4, "-": 4, "*": 5, "/": 5, ":": 6, "^": 8}

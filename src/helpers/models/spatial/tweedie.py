@@ -7,8 +7,6 @@ import numpy as np
 from helpers.inference.arrays import Array
 from helpers.inference.compiled import compiled
 
-__all__: list[str] = []
-
 _TABULATED = 128
 _NEGLIGIBLE = -32.0  # log of a term relative to the largest
 

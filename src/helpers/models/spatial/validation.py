@@ -16,8 +16,6 @@ from helpers.models.spatial.result import SpatialFit
 from helpers.models.spatial.selection import refit
 from helpers.models.spatial.variables import known_codes, numbers, require
 
-__all__: list[str] = []
-
 _NODES = np.linspace(-6, 6, 97)  # of a standard normal, for the predictive density
 
 

@@ -9,11 +9,9 @@ from numpy.typing import NDArray
 
 from helpers.errors import InputError
 from helpers.inference.arrays import Array
-from helpers.inference.checks import listing
 from helpers.models.spatial.formula import Term, evaluate, label
 from helpers.models.spatial.syntax import Node
-
-__all__: list[str] = []
+from helpers.words import listing
 
 Level = tuple[str, ...]  # one label for each column of a grouping
 

@@ -1,0 +1,1 @@
+"""What one chapter alone declares, draws or words: a folder for each."""

@@ -1,0 +1,1 @@
+"""The chapter ``delay-stability``."""

@@ -1,0 +1,178 @@
+"""The tables of ``empirical-consumption``."""
+
+import functools
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from helpers.data import consumption, upstream
+from helpers.data.catalog import Unavailable
+from helpers.data.schema import AGE, AREA, TEMPERATURE, YEAR, Column, Schema
+from helpers.data.simulate import stand_ins, stomach_survey
+from helpers.data.sources import Inputs, Source, Tables
+from helpers.errors import InputError
+from helpers.models import evacuation
+from helpers.models.columns import describe
+from helpers.models.evacuation.digestion import TESTED_TEMPERATURES
+from helpers.models.evacuation.totals import CELL
+
+MOST_AREAS = 200
+
+_WEIGHT = Column("weight_g", "Body weight", unit="g", above=0, usual=(20, 30_000))
+_STOMACH = Column(
+    "stomach_g",
+    "Whole stomach content; empty stomachs count",
+    unit="g",
+    at_least=0,
+    usual=(0, 2000),
+)
+GROUPS = Schema(
+    (
+        YEAR,
+        AREA,
+        AGE,
+        Column("length_class", "Name of the length class", "label"),
+        Column("share", "The class's share of the cod of this age and area", at_least=0, at_most=1),
+        _WEIGHT,
+        _STOMACH,
+        Column("prey_fraction", "The prey's share of the stomach content", at_least=0, at_most=1),
+    ),
+    key=(*CELL, "length_class"),
+)
+STOMACHS = Schema(
+    (
+        YEAR,
+        AREA,
+        Column(
+            "haul",
+            "Name of the haul, so that the bootstrap can draw whole hauls",
+            "label",
+            optional=True,
+        ),
+        AGE,
+        Column("length_cm", "Body length", unit="cm", above=0, usual=(5, 150)),
+        _WEIGHT,
+        _STOMACH,
+        Column("prey_g", "The part of the stomach content that is the prey", unit="g", at_least=0),
+    )
+)
+ABUNDANCE = Schema(
+    (
+        YEAR,
+        AREA,
+        AGE,
+        Column(
+            "numbers_millions",
+            "Cod during the overlap",
+            unit="millions",
+            at_least=0,
+            usual=(0, 20_000),
+        ),
+    ),
+    key=tuple(CELL),
+)
+TEMPERATURES = Schema(
+    (
+        YEAR,
+        AREA,
+        Column("month", "A month of the overlap", "integer", at_least=1, at_most=12),
+        TEMPERATURE,
+    ),
+    key=("year", "area", "month"),
+)
+
+
+def _survey(name: str) -> pd.DataFrame:
+    try:
+        cod = upstream.bifrost_cod()
+    except Unavailable:  # the source "assessment" then announces the stand-in
+        cod = stand_ins.bifrost_cod()
+    return stomach_survey.simulate(cod)[name]
+
+
+def _baltic() -> pd.DataFrame:
+    """The Baltic cod as a table of stomachs, with the isopod Saduria as the prey."""
+    cod = upstream.baltic_stomachs().query("species == 'Cod'")
+    food = cod.filter(regex="_tot$").drop(columns="non_bio_tot")
+    names = {
+        "haul_id": "haul",
+        "pred_length_cm": "length_cm",
+        "pred_weight_g": "weight_g",
+        "saduria_entomon_tot": "prey_g",
+    }
+    return cod[[*names, "temperature"]].rename(columns=names).assign(stomach_g=food.sum(axis=1))
+
+
+def _check(tables: Tables, parameters: Mapping[str, Any]) -> list[str]:
+    groups = tables["groups"] if "groups" in tables else evacuation.group_means(tables["stomachs"])
+    consumption.require_size(groups, "groups" if "groups" in tables else "stomachs")
+    if groups["area"].nunique() > MOST_AREAS:
+        raise InputError(
+            f"The stomachs come from {groups['area'].nunique()} areas, and the limit is {MOST_AREAS}."
+        )
+    abundance, temperature = tables["abundance"], tables["temperature"]
+    cells = evacuation.consumption(groups, abundance, temperature)
+    warnings = []
+    joined = abundance[abundance["numbers_millions"] > 0].merge(
+        cells[[*CELL, "tonnes"]], how="left"
+    )
+    if len(unsampled := joined.loc[joined["tonnes"].isna(), CELL]):
+        warnings.append(
+            f"There are cod but no stomachs in {describe(unsampled)}. The totals leave these cod out."
+        )
+    used = temperature.merge(cells[["year", "area"]].drop_duplicates())
+    if len(outside := used[~used["temperature"].between(*TESTED_TEMPERATURES)]):
+        warnings.append(
+            "The evacuation model was measured at {:g}–{:g} °C, ".format(*TESTED_TEMPERATURES)
+            + f"and is extrapolated to {describe(outside)}."
+        )
+    if used.groupby(["year", "area"])["month"].agg(frozenset).nunique() > 1:
+        warnings.append(
+            "The months with a temperature differ between years or areas. Each uses those that it has."
+        )
+    if np.median(groups["stomach_g"] / groups["weight_g"]) > 0.3:
+        warnings.append(
+            "The stomachs weigh over 30 % of the fish. Are both stomach_g and weight_g in grams?"
+        )
+    return warnings
+
+
+INPUTS = Inputs(
+    (
+        Source("groups", GROUPS),
+        Source(
+            "stomachs",
+            STOMACHS,
+            simulated=functools.partial(_survey, "stomachs"),
+            credit="a made-up winter survey",
+        ),
+        Source(
+            "abundance",
+            ABUNDANCE,
+            simulated=functools.partial(_survey, "abundance"),
+            credit="the assessment's cod, split into made-up areas",
+        ),
+        Source(
+            "temperature",
+            TEMPERATURES,
+            simulated=functools.partial(_survey, "temperature"),
+            credit="made-up monthly means",
+        ),
+        Source(
+            "assessment",
+            real=upstream.bifrost_cod,
+            simulated=stand_ins.bifrost_cod,
+            credit=consumption.COD_CREDIT,
+        ),
+        Source(
+            "baltic",
+            real=_baltic,
+            credit="Baltic cod stomachs, from the repository maxlindmark/cod-interactions",
+        ),
+    ),
+    one_of=("groups", "stomachs"),
+    check=_check,
+    template=lambda: stomach_survey.simulate(stand_ins.bifrost_cod(), years=2, hauls=4),
+)

@@ -1,0 +1,1 @@
+"""The chapter ``gompertz-threshold``."""

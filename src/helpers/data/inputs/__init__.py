@@ -1,1 +1,0 @@
-"""What each chapter reads: a module per chapter, named after it, that defines ``INPUTS``."""

@@ -1,0 +1,26 @@
+from .curves import Response, temperature_limits
+from .fitting import ResponseFit, fit, interference_test, split
+from .prediction import coverage, envelope, log_error, naive_log_error
+from .refits import (
+    Refits,
+    gain_without_each_year,
+    permutation_test,
+    stochastic_temperature,
+)
+
+__all__ = [
+    "Refits",
+    "Response",
+    "ResponseFit",
+    "coverage",
+    "envelope",
+    "fit",
+    "gain_without_each_year",
+    "interference_test",
+    "log_error",
+    "naive_log_error",
+    "permutation_test",
+    "split",
+    "stochastic_temperature",
+    "temperature_limits",
+]

@@ -1,0 +1,21 @@
+from .coordinates import Projection
+from .fitting import fit
+from .mesh import Mesh
+from .meshing import mesh_from_stations, mesh_in_water
+from .result import SpatialFit
+from .selection import Selection, select_backward
+from .validation import CrossValidation, cross_validate, quantile_residuals
+
+__all__ = [
+    "CrossValidation",
+    "Mesh",
+    "Projection",
+    "Selection",
+    "SpatialFit",
+    "cross_validate",
+    "fit",
+    "mesh_from_stations",
+    "mesh_in_water",
+    "quantile_residuals",
+    "select_backward",
+]

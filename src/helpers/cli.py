@@ -78,9 +78,12 @@ def _check(arguments: Arguments) -> None:
     from helpers.publishing.formatting import csv_text
 
     tables, origins = request.loaded.tables, request.loaded.origins
-    names = [s.name for s in inputs_of(request.name).sources if s.schema and s.name in tables]
+    sources = inputs_of(request.name).sources
+    names = [name for name in tables if all(s.is_parameter for s in sources if s.name == name)]
+    files = next((origins[s.name] for s in sources if s.read and s.name in origins), None)
     for name in names:
-        tell(f"{name} ({origins[name].kind}): {len(tables[name])} rows")
+        origin = origins.get(name, files)
+        tell(f"{name}{f' ({origin.kind})' if origin else ''}: {len(tables[name])} rows")
         text = csv_text(tables[name])
         sys.stdout.write(printable(f"# {name}\n{text}\n" if len(names) > 1 else text))
     for warning in request.loaded.warnings:

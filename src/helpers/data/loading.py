@@ -10,9 +10,10 @@ from typing import Any, Literal
 
 import pandas as pd
 
+from helpers import paths
 from helpers.data.catalog import Unavailable
 from helpers.data.reader import read_table, split_source
-from helpers.data.sources import Inputs, Source
+from helpers.data.sources import Inputs, Read, Source
 from helpers.errors import InputError
 from helpers.paths import PACKAGE
 from helpers.words import listing
@@ -62,7 +63,7 @@ def load(inputs: Inputs, parameters: Mapping[str, Any]) -> Loaded:
     given = {
         source.name: value
         for source in inputs.sources
-        if source.schema is not None
+        if source.is_parameter
         and (isinstance(value := parameters.get(source.name), pd.DataFrame) or value)
     }
     if given and inputs.one_of and len(given.keys() & inputs.one_of) != 1:
@@ -71,10 +72,10 @@ def load(inputs: Inputs, parameters: Mapping[str, Any]) -> Loaded:
     for source in inputs.sources:
         try:
             if source.name in given:
-                _add_given(loaded, source, given[source.name])
+                _add_given(loaded, source, given[source.name], parameters)
             elif not given:
                 _add_own(loaded, source)
-            elif source.schema is not None and source.required and source.name not in inputs.one_of:
+            elif source.is_parameter and source.required and source.name not in inputs.one_of:
                 _fill_in(loaded, source)
         except InputError as error:
             faults.append(str(error))
@@ -82,27 +83,37 @@ def load(inputs: Inputs, parameters: Mapping[str, Any]) -> Loaded:
         raise InputError("\n".join(dict.fromkeys(faults)))
     if loaded.stand_in:
         loaded.warnings.insert(0, STAND_IN)
+    if inputs.prepare is not None:
+        tables, warnings = inputs.prepare(loaded.tables, parameters)
+        loaded.tables = dict(tables)
+        loaded.warnings += warnings
     if inputs.check is not None:
         loaded.warnings += inputs.check(loaded.tables, parameters) or []
     return loaded
 
 
 def _add(loaded: Loaded, source: Source, table: Any, kind: Kind, description: str) -> None:
-    if source.schema is None:
-        frame, sha256 = table, hashlib.sha256(table.to_csv().encode()).hexdigest()
+    if isinstance(table, Read):
+        read = table
+    elif source.schema is None:
+        read = Read({source.name: table}, hashlib.sha256(table.to_csv().encode()).hexdigest())
     else:
         checked = read_table(table, source.schema, name=source.name)
-        frame, sha256 = checked.frame, checked.sha256
-        loaded.warnings += checked.warnings
-    loaded.tables[source.name] = frame
-    loaded.origins[source.name] = Origin(kind, sha256, description)
+        read = Read({source.name: checked.frame}, checked.sha256, list(checked.warnings))
+    loaded.tables |= read.frames
+    loaded.warnings += read.warnings
+    loaded.origins[source.name] = Origin(kind, read.sha256, description)
 
 
-def _add_given(loaded: Loaded, source: Source, table: Any) -> None:
+def _add_given(loaded: Loaded, source: Source, table: Any, parameters: Mapping[str, Any]) -> None:
     if isinstance(table, pd.DataFrame):
+        if source.read is not None:
+            raise InputError(f'"{source.name}" takes a path and no data frame. {source.help}')
         _add(loaded, source, table, "user", "a data frame")
         return
     path = split_source(str(table))[0]
+    if source.read is not None:
+        table = source.read(paths.expanded(table), parameters)
     _add(loaded, source, table, "user", path.name)
     sha256 = loaded.origins[source.name].sha256
     if sha256 in _template_checksums(path.parent):

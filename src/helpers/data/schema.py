@@ -13,6 +13,9 @@ class Column:
     A value outside ``above``, ``at_least`` or ``at_most`` is an error. A typical value outside
     ``usual`` draws a warning that the unit may be wrong. An ``optional`` column may be absent,
     and one with ``gaps`` may have empty cells.
+
+    One of its ``aliases`` will do for a header where its own name is absent. ``if_absent`` and
+    ``if_zero`` are sentences of advice for a table that lacks it, or has a zero that it forbids.
     """
 
     name: str
@@ -25,6 +28,9 @@ class Column:
     usual: tuple[float, float] | None = None
     optional: bool = False
     gaps: bool = False
+    aliases: tuple[str, ...] = ()
+    if_absent: str = ""
+    if_zero: str = ""
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,10 @@
 """Describe a chapter's parameters and tables, and write a template for them."""
 
 import json
+import textwrap
 from pathlib import Path
+
+import pandas as pd
 
 from helpers.data import loading
 from helpers.data.schema import Column
@@ -21,7 +24,7 @@ def _column(column: Column) -> str:
 
 def _table(source: Source, inputs: Inputs) -> list[str]:
     if source.schema is None:
-        return []
+        return textwrap.wrap(f"Files {source.name}: {source.help}", 100) if source.read else []
     notes = [f"a row for each {listing(source.schema.key)}"] if source.schema.key else []
     if source.name in inputs.one_of:
         notes.append(f"give one of {listing(inputs.one_of)}")
@@ -58,12 +61,14 @@ def describe(path: Path) -> str:
 def write_template(path: Path, out: Path) -> None:
     """Write simulated example tables, and a ``params.yml`` that documents and runs them."""
     inputs = loading.inputs_of(path.stem)
-    sources = {source.name: source for source in inputs.sources if source.schema is not None}
+    sources = {source.name: source for source in inputs.sources if source.is_parameter}
+    tables: dict[str, object]
     if inputs.template is not None:
         tables = dict(inputs.template())
     else:
         tables = {name: source.simulated() for name, source in sources.items() if source.simulated}
-    values = {**{name: f"{name}.csv" for name in tables}, **inputs.template_parameters}
+    files = {name if "." in name else f"{name}.csv": table for name, table in tables.items()}
+    values = {**{name.partition(".")[0]: name for name in files}, **inputs.template_parameters}
     lines = [f"# Run with: barents run {path.stem} -f params.yml --out report"]
     if tables:
         lines.append("# The tables beside this file are SIMULATED examples: replace their rows.")
@@ -75,8 +80,11 @@ def write_template(path: Path, out: Path) -> None:
         lines += ["", *(f"# {note}" for note in notes), f"{name}:{shown}"]
     with output.staged(out, "template", for_editing=True) as stage:
         (stage / "params.yml").write_text("\n".join(lines) + "\n", encoding="utf-8")
-        for name, table in tables.items():
-            formatting.write_csv(table.map(_short), stage / f"{name}.csv")
+        for name, table in files.items():
+            if isinstance(table, pd.DataFrame):
+                formatting.write_csv(table.map(_short), stage / name)
+            elif isinstance(table, bytes):
+                (stage / name).write_bytes(table)
 
 
 def _short(value: object) -> object:

@@ -46,7 +46,7 @@ def prepare(
     from helpers.data.reader import split_source
 
     inputs = loading.inputs_of(name)
-    tables = [source.name for source in inputs.sources if values.get(source.name) and source.schema]
+    tables = [s.name for s in inputs.sources if values.get(s.name) and s.is_parameter]
     for table in tables:
         base = parameter_file.parent if parameter_file and table not in (given or {}) else folder
         values[table] = str(base / paths.expanded(values[table]))

@@ -65,6 +65,10 @@ def match(headers: Sequence[str], schema: Schema) -> Matches:
             for i, header in enumerate(headers)
             if header not in names and stated_unit(header, column) is not None
         ]
+        for alias in column.aliases if not hits else ():
+            hits = hits or [
+                i for i, h in enumerate(headers) if h not in names and plain(h) == plain(alias)
+            ]
         # Of "Weight (g)" and "Weight (kg)", the one in the right unit is meant.
         right = [i for i in hits if units.agrees(stated_unit(headers[i], column) or "", column)]
         if not hits:

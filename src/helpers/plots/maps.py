@@ -1,8 +1,9 @@
 """What every map has: true proportions, a coast, a scale bar. Coordinates are in km."""
 
 import math
-from collections.abc import Iterable
-from typing import Any
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
 import shapely
@@ -12,16 +13,57 @@ from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 from matplotlib.patheffects import withStroke
 from numpy.typing import ArrayLike
-from scipy.spatial import KDTree
 
-from helpers.models.spatial import Mesh
-from helpers.plots import style
+from helpers.inference.arrays import Array
+from helpers.plots import shoreline, style
+
+if TYPE_CHECKING:
+    from helpers.models.spatial import Mesh
 
 LAND = "#E8E2D4"
+WIDEST_KM = 12_000  # a wider map nears the far side of the globe, where a projection tears
 
 
-def frame(axes: Axes, x: ArrayLike, y: ArrayLike, pad: float = 0.05) -> None:
-    """Show these points in true proportions, with a scale bar in place of axes. Call it last."""
+class Projected(Protocol):
+    """What places a map on the globe: ``spatial.Projection``, or a ``Crs``."""
+
+    def to_km(self, lon: ArrayLike, lat: ArrayLike) -> tuple[Array, Array]: ...
+
+    def to_degrees(self, x: ArrayLike, y: ArrayLike) -> tuple[Array, Array]: ...
+
+
+@dataclass(frozen=True)
+class Crs:
+    """A projection by any name that PROJ knows, with its coordinates in km.
+
+    >>> Crs("EPSG:32609").to_km([-129], [0])[0].round(3).tolist()
+    [500.0]
+    """
+
+    name: str
+
+    @cached_property
+    def _map(self) -> Any:
+        import pyproj
+
+        return pyproj.Proj(self.name, preserve_units=False)
+
+    def to_km(self, lon: ArrayLike, lat: ArrayLike) -> tuple[Array, Array]:
+        x, y = self._map(np.ravel(lon).tolist(), np.ravel(lat).tolist())
+        return np.divide(x, 1000), np.divide(y, 1000)
+
+    def to_degrees(self, x: ArrayLike, y: ArrayLike) -> tuple[Array, Array]:
+        lon, lat = self._map(*((1000 * np.ravel(km)).tolist() for km in (x, y)), inverse=True)
+        return np.array(lon), np.array(lat)
+
+
+def frame(
+    axes: Axes, x: ArrayLike, y: ArrayLike, pad: float = 0.05, projection: Projected | None = None
+) -> None:
+    """Show these points in true proportions, with a scale bar in place of axes. Call it last.
+
+    With the ``projection`` that made them, the map gets a coast.
+    """
     west, east, south, north = np.min(x), np.max(x), np.min(y), np.max(y)
     longest = max(east - west, north - south) or 1.0
     # A transect still gets a panel with room for the scale bar.
@@ -33,20 +75,36 @@ def frame(axes: Axes, x: ArrayLike, y: ArrayLike, pad: float = 0.05) -> None:
     axes.set(aspect="equal", xticks=[], yticks=[])
     for spine in axes.spines.values():
         spine.set(visible=True, color=style.GREY, linewidth=0.6)
+    if projection is not None:
+        coast(axes, projection)
     scale_bar(axes)
 
 
-def scale_bar(axes: Axes) -> None:
+def frame_degrees(axes: Axes, lon: ArrayLike, lat: ArrayLike, pad: float = 0.05) -> None:
+    """As ``frame``, for a map drawn in longitude and latitude; true at its middle latitude."""
+    (west, east), (south, north) = ((np.min(along), np.max(along)) for along in (lon, lat))
+    shrink = max(math.cos(math.radians((south + north) / 2)), 0.02)
+    margin = pad * max((east - west) * shrink, north - south) or 0.5
+    west, east = west - margin / shrink, east + margin / shrink
+    south, north = max(south - margin, -90), min(north + margin, 90)
+    axes.set(xlim=(west, east), ylim=(south, north), aspect=1 / shrink)
+    axes.set(xlabel="Longitude (°E)", ylabel="Latitude (°N)")
+    shade(axes, shoreline.land(west - margin, south - margin, east + margin, north + margin))
+    scale_bar(axes, shoreline.KM_PER_DEGREE * shrink)
+
+
+def scale_bar(axes: Axes, km_per_unit: float = 1.0) -> None:
     """A bar of a round length in the lower left corner."""
     (west, east), (south, north) = axes.get_xlim(), axes.get_ylim()
-    most = 0.35 * (east - west)
+    most = 0.35 * (east - west) * km_per_unit
     decade = 10.0 ** math.floor(math.log10(most))
     length = max(step * decade for step in (1, 2, 5) if step * decade <= most * (1 + 1e-9))
     x, y = west + 0.05 * (east - west), south + 0.045 * (north - south)
-    axes.plot([x, x + length], [y, y], color=style.INK, lw=2.5, solid_capstyle="butt", zorder=9)
+    end = x + length / km_per_unit
+    axes.plot([x, end], [y, y], color=style.INK, lw=2.5, solid_capstyle="butt", zorder=9)
     axes.annotate(
         f"{length:g} km",
-        (x + length, y),
+        (end, y),
         (4, 0),
         textcoords="offset points",
         va="center",
@@ -56,15 +114,77 @@ def scale_bar(axes: Axes) -> None:
     )
 
 
-def coast(axes: Axes, water: shapely.Geometry | Iterable[shapely.Geometry]) -> None:
-    """Shade all but the water polygons, over cells and meshes and under points (zorder 2)."""
-    sea = shapely.union_all([water] if isinstance(water, shapely.Geometry) else list(water))
-    west, south, east, north = sea.bounds
-    far = 2 * max(east - west, north - south)
-    land = shapely.box(west - far, south - far, east + far, north + far).difference(sea)
+def coast(axes: Axes, projection: Projected) -> None:
+    """Draw the land within the limits that the axes have now."""
+    (west, east), (south, north) = axes.get_xlim(), axes.get_ylim()
+    shade(axes, land_km(projection, (west, south, east, north)))
+
+
+def land_km(projection: Projected, bounds: ArrayLike) -> shapely.Geometry:
+    """The land in and just around a box: west, south, east and north, in km."""
+    view = _degrees_in_view(projection, bounds)
+    if view is None:
+        return shapely.Polygon()
+    land = shapely.segmentize(shoreline.land(*view), (view[2] - view[0]) / 200)
+    return shapely.transform(land, lambda points: np.column_stack(_to_km(projection, *points.T)))
+
+
+def _to_km(projection: Projected, lon: Array, lat: Array) -> tuple[Array, Array]:
+    return projection.to_km((lon + 180) % 360 - 180, lat)
+
+
+def _degrees_in_view(projection: Projected, bounds: ArrayLike) -> Array | None:
+    """A box of degrees around a box of km; None if that is no part of the globe."""
+    west, south, east, north = np.asarray(bounds, float)
+    if max(east - west, north - south) > WIDEST_KM:
+        return None
+    x, y = np.meshgrid(np.linspace(west, east, 21), np.linspace(south, north, 21))
+    lon, lat = projection.to_degrees(x.ravel(), y.ravel())
+    if not np.isfinite([lon, lat]).all():
+        return None
+    middle = lon[lon.size // 2]
+    lon = middle + (lon - middle + 180) % 360 - 180
+    across, along = 0.05 * np.ptp(lon), 0.05 * np.ptp(lat)
+    box = np.array([lon.min() - across, lat.min() - along, lon.max() + across, lat.max() + along])
+    if np.ptp(lon) > 180:  # a pole is in view
+        box[[0, 2]] = -180, 180
+        box[3 if lat.mean() > 0 else 1] = math.copysign(90, lat.mean())
+    return box.clip([-540, -90, -540, -90], [540, 90, 540, 90])
+
+
+def shade(axes: Axes, land: shapely.Geometry, over: bool = False) -> list[PathPatch]:
+    """Draw land. Its shore lies over cells and under points, and so does its colour if ``over``.
+
+    That suits a shore as exact as the data; a coarse one would hide cells in narrow waters.
+    """
     rings = shapely.get_rings(shapely.get_parts(shapely.orient_polygons(land)))
     path = Path.make_compound_path(*(Path(np.array(ring.coords), closed=True) for ring in rings))
-    axes.add_artist(PathPatch(path, fc=LAND, ec=style.GREY, linewidth=0.4, zorder=1.5))
+    patches = [
+        PathPatch(path, fc=LAND, linewidth=0, zorder=1.4 if over else 0.5),
+        PathPatch(path, fill=False, ec=style.GREY, linewidth=0.35, zorder=1.5),
+    ]
+    for patch in patches:
+        axes.add_artist(patch)
+    return patches
+
+
+def graticule(axes: Axes, projection: Projected, lon: ArrayLike, lat: ArrayLike) -> None:
+    """Draw these meridians and parallels, named at the lower and left edges. Call it last."""
+    (west, east), (south, north) = axes.get_xlim(), axes.get_ylim()
+    view = _degrees_in_view(projection, (west, south, east, north))
+    if view is None:
+        return
+    across, along = np.linspace(view[0], view[2], 400), np.linspace(view[1], view[3], 400)
+    for axis, values, sides in ((axes.xaxis, lon, "EW"), (axes.yaxis, lat, "NS")):
+        meridians, ticks = axis is axes.xaxis, {}
+        edge = shapely.LineString([(west, south), (east, south) if meridians else (west, north)])
+        for value in np.ravel(values):
+            same = np.full(400, value, float)
+            x, y = _to_km(projection, *((same, along) if meridians else (across, same)))
+            axes.plot(x, y, color=style.GREY, linewidth=0.4, alpha=0.5, zorder=1.6)
+            for point in shapely.get_coordinates(shapely.LineString(np.c_[x, y]) & edge)[:1]:
+                ticks[point[int(not meridians)]] = f"{abs(value):g}°{sides[int(value < 0)]}"
+        axis.set_ticks(list(ticks), list(ticks.values()))
 
 
 def cells(
@@ -81,6 +201,8 @@ def cells(
     """
     centres = np.column_stack([np.asarray(x, dtype=float), np.asarray(y, dtype=float)])
     if side_km is None:
+        from scipy.spatial import KDTree
+
         distinct = np.unique(centres, axis=0)
         gaps = KDTree(distinct).query(distinct, k=2)[0][:, 1]
         side_km = np.median(gaps) if len(distinct) > 1 else 1.0
@@ -92,6 +214,6 @@ def cells(
     return collection
 
 
-def triangles(axes: Axes, mesh: Mesh) -> None:
+def triangles(axes: Axes, mesh: "Mesh") -> None:
     """The edges of a mesh."""
     axes.triplot(*mesh.vertices.T, mesh.triangles, color=style.GREY, linewidth=0.35, zorder=1.2)

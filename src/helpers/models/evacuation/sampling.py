@@ -1,5 +1,7 @@
 """From single stomachs to group means, and the sampling error that comes with them."""
 
+from collections.abc import Callable
+
 import numpy as np
 import pandas as pd
 
@@ -11,6 +13,7 @@ from helpers.models.evacuation.digestion import Digestion
 from helpers.models.evacuation.totals import CAPELIN, CELL, WINTER_HOURS, surroundings
 
 CLASS_CM = 5.0
+FEWEST_UNITS = 5  # with fewer to draw from, an interval is too narrow
 GROUP = [*CELL, "length_class"]
 
 
@@ -63,6 +66,14 @@ def sampling_units(stomachs: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
     return units, stratum
 
 
+def copier(stomachs: pd.DataFrame) -> Callable[[np.random.Generator], np.ndarray]:
+    """A function that draws one resample, as the number of copies of each stomach."""
+    units, stratum = sampling_units(stomachs)
+    sizes = np.bincount(stratum)
+    first = (np.cumsum(sizes) - sizes)[stratum]
+    return lambda rng: np.bincount(first + rng.integers(sizes[stratum]), None, len(stratum))[units]
+
+
 def resample_tonnes(
     stomachs: pd.DataFrame,
     abundance: pd.DataFrame,
@@ -82,13 +93,11 @@ def resample_tonnes(
     group = _classified(stomachs, class_cm).groupby(GROUP).ngroup().to_numpy()
     cell, total = (groups.groupby(key).ngroup().to_numpy() for key in (CELL, ["year", "age"]))
     millions, warmth = surroundings(groups, abundance, temperature)
-    units, stratum = sampling_units(stomachs)
-    sizes = np.bincount(stratum)
-    first = (np.cumsum(sizes) - sizes)[stratum]
+    draw = copier(stomachs)
     columns = [stomachs[name].to_numpy(dtype=float) for name in ("weight_g", "stomach_g", "prey_g")]
 
     def statistic(rng: np.random.Generator) -> Array:
-        copies = np.bincount(first + rng.integers(sizes[stratum]), minlength=len(stratum))[units]
+        copies = draw(rng)
         count = np.bincount(group, copies)
         with np.errstate(invalid="ignore"):
             weight, stomach, prey = (

@@ -26,14 +26,42 @@ def test_a_line_agrees_with_the_normal_equations():
     assert fit.check.ok
 
 
-def test_the_profile_of_a_slope_has_its_closed_form():
+@pytest.mark.parametrize("level", [0.5, 0.95, 0.999])
+def test_the_profile_of_a_slope_has_its_closed_form(level):
     known, n = stats.linregress(X, Y), len(X)
-    reach = known.stderr * math.sqrt((n - 2) * math.expm1(stats.chi2.ppf(0.95, 1) / n))
-    span = profile.interval(maximize(line, LINE), "slope")
-    assert (span.low, span.high) == pytest.approx(
-        (known.slope - reach, known.slope + reach), abs=1e-4
+    reach = known.stderr * math.sqrt((n - 2) * math.expm1(stats.chi2.ppf(level, 1) / n))
+    row = maximize(line, LINE).parameter_table(level).set_index("parameter").loc["slope"]
+    assert [row.estimate, row.low, row.high] == pytest.approx(
+        [known.slope, known.slope - reach, known.slope + reach], abs=1e-5
     )
-    assert span.note == ""
+    assert row.note == ""
+
+
+@pytest.mark.parametrize("level", [0, 1, 95, math.nan])
+def test_a_level_that_is_no_share_is_refused(level):
+    with pytest.raises(InputError, match="between 0 and 1"):
+        maximize(line, LINE).parameter_table(level)
+
+
+def test_a_limit_of_the_search_is_an_open_end_for_both_parameters():
+    slope = Parameter("slope", 0, 0.7, domain=(0, math.inf))  # its interval runs to 0.785
+    table = maximize(line, [LINE[0], slope]).parameter_table().set_index("parameter")
+    assert table.loc["slope", "high"] == math.inf
+    assert table.loc["slope", "note"].endswith("no upper limit; the search stops at 0.7")
+    assert table.loc["intercept", "note"] == "these data give no lower limit"
+
+
+def test_a_pivot_leaves_the_interval_in_the_parameters_own_unit():
+    # a·exp(b·x) far from x = 0: ln a is the intercept of a straight line.
+    x = X + 30
+    factor = Parameter("a", 1e-8, 1e8, log=True, unbounded=True, pivot=("b", x.mean()))
+    fit = maximize(lambda a, b: Y - np.log(a) - b * x, [factor, Parameter("b", -3, 3)])
+    known, n = stats.linregress(x, Y), len(X)
+    reach = known.intercept_stderr * math.sqrt((n - 2) * math.expm1(profile.THRESHOLD / n))
+    span = profile.interval(fit, "a")
+    assert np.log([span.low, fit.estimates["a"], span.high]) == pytest.approx(
+        known.intercept + np.array([-reach, 0, reach]), abs=1e-3
+    )
 
 
 def test_the_deepest_of_many_hollows_is_found():

@@ -54,6 +54,8 @@ def test_the_books_table_is_the_reference_table(mirror, reference):
         ("type1", response.Response(0.002)),
         ("type2", response.Response(0.002, 3)),
         ("type3", response.Response(1e-5, 2, exponent=2)),
+        ("power", response.Response(0.01, exponent=0.55)),
+        ("exponential", response.Response(0.0002, 2, slope=0.5)),
         ("ratio", response.Response(0.1, 2, interference=0.8)),
         ("temperature", response.Response(0.001, 2, epsilon=0.6, limits=LIMITS)),
         ("temperature_ratio", response.Response(0.02, 2, 1, 0.5, -0.4, LIMITS)),
@@ -62,11 +64,26 @@ def test_the_books_table_is_the_reference_table(mirror, reference):
 def test_known_parameters_are_recovered(model, truth):
     rows = simulate(truth, years=400, sigma=0.02)
     fit = response.fit(rows, model, LIMITS)
-    for name in ("attack", "handling", "interference", "epsilon"):
+    for name in ("attack", "handling", "exponent", "interference", "epsilon", "slope"):
         assert getattr(fit.response, name) == pytest.approx(getattr(truth, name), rel=0.05)
     density = stats.lognorm.logpdf(rows["consumption"], fit.sigma, scale=fit.predict(rows))
     assert fit.nll == pytest.approx(-density.sum())
     assert fit.check.ok
+
+
+def test_the_interval_of_the_ratio_models_attack_rate_is_in_its_own_unit():
+    rows = simulate(response.Response(0.1, 2, interference=0.8), years=60, sigma=0.15)
+    fit = response.fit(rows, "ratio")
+    attack = fit.parameter_table().iloc[0]
+    assert attack.low < attack.estimate == fit.response.attack < attack.high
+    prey, predator, eaten = rows[["prey_biomass", "predator_biomass", "consumption"]].to_numpy().T
+
+    def errors(point, a):
+        return np.log(eaten * (point[0] + predator ** point[1] / (a * prey)))
+
+    for end in (attack.low, attack.high):
+        sse = 2 * optimize.least_squares(errors, [2, 0.8], args=(end,)).cost
+        assert 60 * np.log(sse / fit.likelihood.sse) == pytest.approx(3.8415, abs=1e-2)
 
 
 @pytest.mark.parametrize("seed", range(6))

@@ -15,7 +15,8 @@ MARGIN = 0.1  # °C beyond the observed range, as in the paper
 class Response:
     """C = a·P^(−x)·B^λ / (1 + a·h·P^(−x)·B^λ), with λ the ``exponent`` and x the ``interference``.
 
-    With temperature ``limits``, a = attack·(T − T_min)·(T_max − T)^epsilon between them.
+    With temperature ``limits``, a = attack·(T − T_min)·(T_max − T)^epsilon between them. Without,
+    a = attack·exp(slope·T).
 
     >>> float(Response(attack=0.001, handling=2).consumption(500))
     0.25
@@ -27,13 +28,16 @@ class Response:
     interference: float = 0.0
     epsilon: float = 0.0
     limits: tuple[float, float] | None = None
+    slope: float = 0.0
 
     def attack_rate(self, temperature: ArrayLike | None = None) -> Array:
         """The attack rate, which is zero at and outside the temperature limits."""
-        if self.limits is None:
+        if self.limits is None and not self.slope:
             return np.asarray(self.attack)
         if temperature is None:
             raise InputError("This response depends on temperature, so give one.")
+        if self.limits is None:
+            return self.attack * np.exp(self.slope * np.asarray(temperature, dtype=float))
         above = np.asarray(temperature, dtype=float) - self.limits[0]
         below = self.limits[1] - np.asarray(temperature, dtype=float)
         outside = (above <= 0) | (below <= 0)

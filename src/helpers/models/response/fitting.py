@@ -17,11 +17,26 @@ from helpers.inference.results import Tabular
 from helpers.models.columns import numbers
 from helpers.models.response.curves import Response, temperature_limits
 
-MODELS = ("type1", "type2", "type3", "ratio", "temperature", "temperature_ratio")
-WITHOUT_PREDATOR = {"ratio": "type2", "temperature_ratio": "temperature"}
+MODELS = {  # with their parameters besides the attack rate
+    "type1": (),
+    "type2": ("handling",),
+    "type3": ("handling",),
+    "power": ("exponent",),
+    "ratio": ("handling", "interference"),
+    "temperature": ("handling", "epsilon"),
+    "exponential": ("handling", "slope"),
+    "temperature_ratio": ("handling", "epsilon", "interference"),
+}
+WITH_TEMPERATURE = ("temperature", "exponential", "temperature_ratio")
+WITH_PREDATOR = ("ratio", "temperature_ratio")
+SIMPLER = {"ratio": "type2", "temperature_ratio": "temperature", "exponential": "type2"}
+SHAPES = {
+    "epsilon": Parameter("epsilon", -1, 1),
+    "interference": Parameter("interference", 0, 5, domain=(0, math.inf)),  # 1 is the ratio B/P
+    "exponent": Parameter("exponent", -5, 5, domain=(-math.inf, math.inf)),
+}
 VALIDATION_YEARS = 4
 FEWEST_YEARS = 6  # one more than the largest model has parameters
-LARGEST_INTERFERENCE = 5.0  # x = 1 is full ratio dependence
 
 
 @dataclass(frozen=True)
@@ -57,10 +72,13 @@ class ResponseFit(Tabular):
         with np.errstate(divide="ignore"):  # outside the temperature limits the prediction is zero
             return np.log(numbers(rows, "consumption", positive=True) / self.predict(rows))
 
+    def parameter_table(self, level: float = 0.95) -> pd.DataFrame:
+        """The curve's parameters with their profile intervals, in the units of ``response``."""
+        return self.likelihood.parameter_table(level)
+
     def to_frame(self) -> pd.DataFrame:
         """The estimates as one row."""
-        names = ["attack", "handling"] + ["epsilon"] * (self.response.limits is not None)
-        names += ["interference"] * (self.model in WITHOUT_PREDATOR)
+        names = ["attack", "handling", *MODELS[self.model]]
         row = {name: getattr(self.response, name) for name in names}
         return pd.DataFrame(
             [{"model": self.model, **row, "sigma": self.sigma, "nll": self.nll, "aic": self.aic}]
@@ -87,8 +105,8 @@ def split(table: pd.DataFrame, train_until: int | None = None) -> tuple[pd.DataF
 def _drivers(rows: pd.DataFrame, model: str) -> tuple[Array, Array | None, Array | float]:
     return (
         numbers(rows, "prey_biomass", positive=True),
-        numbers(rows, "temperature") if model.startswith("temperature") else None,
-        numbers(rows, "predator_biomass", positive=True) if model in WITHOUT_PREDATOR else 1.0,
+        numbers(rows, "temperature") if model in WITH_TEMPERATURE else None,
+        numbers(rows, "predator_biomass", positive=True) if model in WITH_PREDATOR else 1.0,
     )
 
 
@@ -102,11 +120,18 @@ def require_within(temperature: Array, limits: tuple[float, float]) -> None:
         )
 
 
+def _slope(temperature: Array) -> Parameter:
+    """The search ends where a(T) is a step across the data, or before exp(slope·T) overflows."""
+    most = math.ceil(min(30 / max(np.ptp(temperature), 1), 500 / max(*np.abs(temperature), 1)))
+    return Parameter("slope", -most, most, domain=(-math.inf, math.inf))
+
+
 def fit(rows: pd.DataFrame, model: str, limits: tuple[float, float] | None = None) -> ResponseFit:
     """Fit one predator age's rows: consumption, prey_biomass, and what else the model needs.
 
-    ``model`` is ``type1``, ``type2``, ``type3``, ``ratio`` (needs predator_biomass),
-    ``temperature`` (needs temperature, and takes its ``limits``) or ``temperature_ratio``.
+    ``model`` is ``type1``, ``type2``, ``type3``, ``power`` (C = aB^γ), ``ratio`` (needs
+    predator_biomass), ``temperature`` (the paper's a(T), between its ``limits``), ``exponential``
+    (a = attack·exp(slope·T)) or ``temperature_ratio``.
 
     >>> prey = np.array([50.0, 100, 200, 400, 800, 1600])
     >>> eaten = Response(attack=0.001, handling=2).consumption(prey)
@@ -120,39 +145,33 @@ def fit(rows: pd.DataFrame, model: str, limits: tuple[float, float] | None = Non
         raise InputError(f"Too few years: found {len(rows)}, and a fit needs {FEWEST_YEARS}.")
     observed = np.log(numbers(rows, "consumption", positive=True))
     prey, temperature, predator = _drivers(rows, model)
-    if temperature is not None:
-        limits = limits or temperature_limits(temperature)
+    form: dict[str, Any] = {"exponent": 2 if model == "type3" else 1}
+    if temperature is not None and model != "exponential":
+        form["limits"] = limits = limits or temperature_limits(temperature)
         require_within(temperature, limits)
-    form = Response(
-        1, exponent=2 if model == "type3" else 1, limits=None if temperature is None else limits
-    )
-    # With P in units of its typical size, a change in x does not move the attack rate as well.
-    typical_predator = math.exp(np.mean(np.log(predator)))
-    relative = predator / typical_predator
 
     def curve(**values: Any) -> Response:
-        return dataclasses.replace(form, **values)
+        return Response(**form | values)
 
     def residuals(**values: float) -> Array:
-        return observed - np.log(curve(**values).consumption(prey, temperature, relative))
+        return observed - np.log(curve(**values).consumption(prey, temperature, predator))
 
-    parameters = [Parameter.positive("attack", math.exp(residuals().mean()))]
-    if model != "type1":
-        parameters.append(Parameter.positive("handling", math.exp(-observed.mean())))
-    if temperature is not None:
-        parameters.append(Parameter("epsilon", -1, 1))
+    # The attack rate is multiplied by B^γ, exp(qT) or P^(−x), which may be of any size.
+    pivot, neutral, known = None, {}, dict(SHAPES)
+    if model == "power":
+        pivot, neutral = ("exponent", float(np.log(prey).mean())), {"exponent": 0.0}
+    elif model == "exponential" and temperature is not None:
+        pivot, known["slope"] = ("slope", float(temperature.mean())), _slope(temperature)
+    elif model in WITH_PREDATOR:
+        pivot = "interference", -float(np.mean(np.log(predator)))
+    attack = Parameter.positive("attack", math.exp(residuals(attack=1, **neutral).mean()))
+    handling = Parameter.positive("handling", math.exp(-observed.mean()))
+    known |= {"attack": dataclasses.replace(attack, pivot=pivot), "handling": handling}
     near = []
-    if model in WITHOUT_PREDATOR:
-        parameters.append(Parameter("interference", 0, LARGEST_INTERFERENCE))
-        near = [
-            {**fit(rows, WITHOUT_PREDATOR[model], limits).likelihood.estimates, "interference": 0.0}
-        ]
-    best = maximize(residuals, parameters, near=near)
-    response = curve(**best.estimates)
-    response = dataclasses.replace(
-        response, attack=response.attack * typical_predator**response.interference
-    )
-    return ResponseFit(model, response, best.nll + float(observed.sum()), best)
+    if pivot and model in SIMPLER:
+        near = [{**fit(rows, SIMPLER[model], limits).likelihood.estimates, pivot[0]: 0.0}]
+    best = maximize(residuals, [known[name] for name in ("attack", *MODELS[model])], near=near)
+    return ResponseFit(model, curve(**best.estimates), best.nll + float(observed.sum()), best)
 
 
 def interference_test(without: ResponseFit, with_predator: ResponseFit) -> tuple[float, float]:

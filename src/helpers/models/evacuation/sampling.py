@@ -9,7 +9,7 @@ from helpers.errors import InputError
 from helpers.inference.arrays import Array
 from helpers.inference.resampling import Resamples, bootstrap
 from helpers.models.columns import describe, numbers
-from helpers.models.evacuation.digestion import Digestion
+from helpers.models.evacuation.digestion import Digestion, warming
 from helpers.models.evacuation.totals import CAPELIN, CELL, WINTER_HOURS, surroundings
 
 CLASS_CM = 5.0
@@ -51,6 +51,17 @@ def group_means(stomachs: pd.DataFrame, class_cm: float = CLASS_CM) -> pd.DataFr
     )
 
 
+def daily_by_length(stomachs: pd.DataFrame, digestion: Digestion, class_cm: float) -> pd.DataFrame:
+    """``group_means`` by length alone, with the food and the prey that one cod eats in a day.
+
+    Each stomach has its own ``temperature``.
+    """
+    classes = group_means(stomachs.assign(year=0, area="", age=0), class_cm)
+    warmth = stomachs["temperature"].map(warming).groupby(stomachs["length_cm"] // class_cm).mean()
+    food = 24 * digestion.intake_g_per_hour(1, classes["stomach_g"], classes["weight_g"], warmth)
+    return classes.assign(food_g_per_day=food, prey_g_per_day=food * classes["prey_fraction"])
+
+
 def sampling_units(stomachs: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
     """Each stomach's unit, and each unit's stratum; the units of a stratum are numbered in a row.
 
@@ -64,6 +75,16 @@ def sampling_units(stomachs: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
     stratum = np.empty(units.max() + 1, dtype=int)
     stratum[units] = table.groupby(strata).ngroup()
     return units, stratum
+
+
+def thin_samples(stomachs: pd.DataFrame) -> int:
+    """How many strata have too few units for the bootstrap."""
+    return int(np.sum(np.bincount(sampling_units(stomachs)[1]) < FEWEST_UNITS))
+
+
+def typical_error(totals: pd.DataFrame) -> float:
+    """The median half-width of the intervals, as a share of the tonnes."""
+    return float(((totals["high"] - totals["low"]) / totals["tonnes"]).dropna().median() / 2)
 
 
 def copier(stomachs: pd.DataFrame) -> Callable[[np.random.Generator], np.ndarray]:

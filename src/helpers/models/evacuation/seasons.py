@@ -16,10 +16,12 @@ def numbers_in_october(january: ArrayLike, z: ArrayLike) -> Array:
     return np.asarray(january) * np.exp(-3 * np.asarray(z) / 4)
 
 
-def weight_within_year(january: ArrayLike, next_january: ArrayLike, elapsed: float) -> Array:
+def weight_within_year(january: ArrayLike, next_january: ArrayLike, elapsed: ArrayLike) -> Array:
     """A cohort's weight after a share of the year: 1/4 is 1 April and 3/4 is 1 October (A12–A14).
 
     >>> float(weight_within_year(800, 1200, 1 / 4))
     900.0
     """
-    return np.asarray(january) + elapsed * (np.asarray(next_january) - np.asarray(january))
+    return np.asarray(january) + np.asarray(elapsed) * (
+        np.asarray(next_january) - np.asarray(january)
+    )

@@ -23,7 +23,7 @@ MOVED = {
     "helpers.plots.fjords_consumption": "helpers.chapters.fjord_consumption.figures",
     "helpers.plots.fjords_diet": "helpers.chapters.fjord_diet.figures",
     "helpers.plots.fjords_maps": "helpers.chapters.fjord_diet.maps",
-    "helpers.plots.fjords_text": "helpers.chapters.fjord_diet.text",
+    "helpers.plots.fjords_text": "helpers.chapters.fjord_diet.fits",
     "helpers.plots.gompertz": "helpers.chapters.gompertz_threshold.figures",
     "helpers.plots.response": "helpers.chapters.functional_response.figures",
     "helpers.plots.scorecard": "helpers.chapters.reproduction.figures",

@@ -1,11 +1,12 @@
 """The five spatial models of the study: three of density and two of stomachs."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
 import pandas as pd
+from scipy.stats import kstest
 
 from helpers.errors import InputError
 from helpers.inference.arrays import Array
@@ -150,6 +151,13 @@ def fit_stomachs(
     fish = survey.fish if pooled else survey.predator_fish
     covariates = ["depth_m", "length_cm", "log_prey", "log_predator"]
     return _select(fish, *models[response], covariates, RANDOM, survey.mesh)
+
+
+def normality(residuals: Mapping[str, Array]) -> pd.DataFrame:
+    """The Kolmogorov-Smirnov test of each model's quantile residuals, at the 1 % level."""
+    tests = {name: kstest(values, "norm") for name, values in residuals.items()}
+    rows = [(name, test.statistic, test.pvalue > 0.01) for name, test in tests.items()]
+    return pd.DataFrame(rows, columns=["model", "distance", "normal"])
 
 
 def _curves(rows: pd.DataFrame, covariates: Sequence[str]) -> dict[str, str]:

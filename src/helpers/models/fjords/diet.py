@@ -50,3 +50,14 @@ def prey_shares(survey: Survey, rng: np.random.Generator, draws: int = 2000) -> 
             low, high = np.quantile(prey_g / all_g, [0.025, 0.975])
         rows.append((area, period, len(sample), sample.present.mean(), share, low, high))
     return pd.DataFrame(rows, columns=[*STRATUM, "stomachs", "occurrence", "share", "low", "high"])
+
+
+def shares_differ(shares: pd.DataFrame) -> bool | None:
+    """Whether any two intervals of ``prey_shares`` lie apart; None if there are not two."""
+    return bool(shares.low.max() > shares.high.min()) if shares.low.count() > 1 else None
+
+
+def overall_shares(survey: Survey) -> pd.Series:
+    """The chosen prey's share of all the food of each species."""
+    meals = survey.meals.merge(survey.fish[["stomach_id", "species"]])
+    return survey.fish.groupby("species").prey_g.sum() / meals.groupby("species").prey_g.sum()

@@ -50,6 +50,21 @@ def effects(
     return table.assign(response="occurrence" if model.response == "present" else "weight")
 
 
+def shapes(table: pd.DataFrame) -> pd.DataFrame:
+    """Each curve of ``effects``: its ``peak``, and whether it is humped, hollow or rises.
+
+    A hump or a hollow must stand out from both ends by a tenth.
+    """
+    rows = []
+    for covariate, curve in table[table.covariate != "species"].groupby("covariate", sort=False):
+        mean = curve["mean"].to_numpy()
+        ends = mean[[0, -1]]
+        humped, hollow = mean.max() > 1.1 * ends.max(), mean.min() < ends.min() / 1.1
+        rises = not (humped or hollow) and mean[-1] > mean[0]
+        rows.append((covariate, curve.value.iloc[mean.argmax()], humped, hollow, rises))
+    return pd.DataFrame(rows, columns=["covariate", "peak", "humped", "hollow", "rises"])
+
+
 def _thinned(fish: pd.DataFrame) -> pd.DataFrame:
     """At most ``MOST_FISH``, spread evenly over the hauls and lengths."""
     ordered = fish.sort_values(["haul_id", "length_cm"], kind="stable")

@@ -1,12 +1,16 @@
-"""The tables and phrases with which both fjord chapters describe their models."""
+"""The part of the page that both fjord chapters have: their models, recorded and worded."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import pandas as pd
-from scipy.stats import kstest
 
+from helpers.chapters.fjord_diet import figures
+from helpers.data.simulate.fjords import sampling
+from helpers.data.simulate.fjords.truth import Truth
 from helpers.inference.arrays import Array
-from helpers.models.fjords import Component
+from helpers.models.fjords import Component, Survey
+from helpers.models.fjords.components import normality
+from helpers.publishing.chapter import Chapter
 from helpers.words import listing
 
 COVARIATES = {
@@ -60,13 +64,6 @@ def collapsed(models: Mapping[str, Component]) -> str:
     return f"These variances collapsed to zero, which leaves a simpler model: {'; '.join(found)}."
 
 
-def normality(residuals: Mapping[str, Array]) -> pd.DataFrame:
-    """The Kolmogorov-Smirnov test of each model's quantile residuals, at the 1 % level."""
-    tests = {name: kstest(values, "norm") for name, values in residuals.items()}
-    rows = [(name, test.statistic, test.pvalue > 0.01) for name, test in tests.items()]
-    return pd.DataFrame(rows, columns=["model", "distance", "normal"])
-
-
 def verdict(tests: pd.DataFrame) -> str:
     """The result of ``normality`` in words."""
     off = listing(tests.model[~tests.normal].str.replace("_", " "))
@@ -77,3 +74,28 @@ def verdict(tests: pd.DataFrame) -> str:
 def place(row: pd.Series) -> str:
     """An area and period, for a sentence."""
     return f"{row['area']} in {row['period']}"
+
+
+def truth_of(chapter: Chapter, survey: Survey) -> Truth | None:
+    """The truth behind the book's simulation, which knows cod and shrimp."""
+    known = chapter.book_data and (survey.prey, survey.predator) == ("shrimp", "cod")
+    return sampling.book_survey().truth if known else None
+
+
+def record_extreme(chapter: Chapter, values: pd.Series, key: str, pick: str) -> None:
+    """Record whether each area has the "max" or the "min" of its period."""
+    first = values == values.groupby("period").transform(pick)
+    for (area, period), flag in first.to_dict().items():
+        chapter.record(f"{area}.{period}.{key}", flag)
+
+
+def residuals(
+    chapter: Chapter,
+    scores: Mapping[str, Array],
+    alt: str = "Sorted residuals of each model against normal quantiles, along a diagonal line.",
+    prefix: str = "",
+    uses: Sequence[str] | None = None,
+) -> None:
+    name, tests = prefix.replace(".", "-") + "residuals", normality(scores)
+    chapter.table(tests, name, key=prefix + "{model}.residuals", show=False)
+    chapter.figure(figures.residuals(scores), name, verdict(tests), alt, uses=uses)

@@ -42,6 +42,8 @@ class Consumption(Tabular):
     length_weight: LengthWeight
     failed: int
     check: FitCheck
+    days: float = DAYS
+    half_life_days: float = HALF_LIFE_DAYS
 
     def summary(self, *, independent: bool = False) -> pd.DataFrame:
         """The median and 95 % interval of each quantity; NaN where it is not defined."""
@@ -50,6 +52,23 @@ class Consumption(Tabular):
         groups = draws.melt(STRATUM, columns, "quantity").groupby([*STRATUM, "quantity"]).value
         levels = {"median": 0.5, "q025": 0.025, "q975": 0.975}
         return pd.DataFrame({name: groups.quantile(q) for name, q in levels.items()}).reset_index()
+
+    def narrowing(self) -> pd.Series:
+        """By quantity, the log width of the independent interval over the joint one's, typically."""
+        joint = self.summary().query("q025 > 0")
+        apart = self.summary(independent=True).loc[joint.index]
+        with np.errstate(divide="ignore", invalid="ignore"):
+            ratio = np.log(apart.q975 / apart.q025) / np.log(joint.q975 / joint.q025)
+        return pd.Series(ratio).groupby(joint.quantity).median().reindex(QUANTITIES + PARTS)
+
+    def shortcuts(self) -> tuple[pd.DataFrame, pd.Series]:
+        """Tonnes eaten by each method; and each one's typical relative change, with the prey's."""
+        medians = self.summary().pivot(index=STRATUM, columns="quantity", values="median")
+        plug_in, joint = self.plug_in.set_index(STRATUM), medians.consumption_tonnes
+        others = {"plug_in": plug_in.consumption_tonnes, "per_cell": medians.per_cell_tonnes}
+        tonnes = pd.DataFrame({"joint": joint} | others)
+        ratios = tonnes.div(joint.where(joint > 0), axis=0)
+        return tonnes, ratios.assign(prey=plug_in.prey_tonnes / medians.prey_tonnes).median() - 1
 
     def to_frame(self) -> pd.DataFrame:
         """The summary of consumption, in tonnes and relative to both biomasses."""
@@ -109,7 +128,7 @@ def estimate_consumption(
     )
     separately = pd.concat(independent, ignore_index=True).drop(columns="failed")
     no_draws = pd.DataFrame(plug_in, columns=[*STRATUM, "consumption_tonnes", "prey_tonnes"])
-    return Consumption(results, separately, no_draws, curve, failed, check)
+    return Consumption(results, separately, no_draws, curve, failed, check, days, half_life_days)
 
 
 class _Stratum:

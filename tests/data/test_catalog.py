@@ -1,16 +1,19 @@
 """Mirror, cache and downloads, against a server on loopback."""
 
 import csv
+import email.utils
 import hashlib
+import socket
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from types import SimpleNamespace
 
 import pytest
 
 from helpers import paths
-from helpers.data import catalog
+from helpers.data import catalog, download
 from helpers.errors import BarentsError, InputError
 
 CONTENT = b"year,temperature\n" * 20_000
@@ -20,11 +23,20 @@ class Handler(BaseHTTPRequestHandler):
     def do_GET(self):
         server = self.server
         server.requests.append(self.path)
-        if server.status is None:
+        status = server.first.pop(0) if server.first else server.status
+        if status == "silent":
+            time.sleep(1)
+        if status in (None, "silent"):
             return
-        self.send_response(server.status)
+        self.send_response(200 if status == "headers" else status)
+        if server.retry_after:
+            self.send_header("Retry-After", server.retry_after)
         self.send_header("Content-Length", str(len(CONTENT)))
         self.end_headers()
+        if status == "headers":
+            time.sleep(1)
+        if status != 200:
+            return
         self.wfile.write(server.content[:100_000])
         server.midway()
         self.wfile.write(server.content[100_000:])
@@ -42,7 +54,8 @@ def server(tmp_path, monkeypatch):
     )
     with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
         server.requests, server.status, server.content = [], 200, CONTENT
-        server.midway = lambda: None
+        server.midway, server.first, server.retry_after, server.waits = lambda: None, [], "", []
+        monkeypatch.setattr(download, "time", SimpleNamespace(sleep=server.waits.append))
         threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
         monkeypatch.setattr(paths, "DATA", tmp_path)
         monkeypatch.setattr(catalog, "_unreachable", set())
@@ -103,20 +116,63 @@ def test_a_bad_download_is_an_error_and_leaves_nothing(server, content, words):
     assert catalog.fetch("sea").read_bytes() == CONTENT
 
 
-def test_a_server_that_stalls_is_given_up(server, monkeypatch):
-    monkeypatch.setattr(catalog, "TIMEOUT_SECONDS", 0.5)
-    server.content, server.midway = CONTENT[:100_000], lambda: time.sleep(1)
-    with pytest.raises(BarentsError, match="broke off"):
+@pytest.mark.parametrize("fault", [429, 503, None, "silent", "headers"])
+def test_a_fault_that_passes_is_waited_out(server, monkeypatch, fault):
+    monkeypatch.setattr(download, "TIMEOUT_SECONDS", 0.5 if isinstance(fault, str) else 20)
+    server.first = [fault]
+    assert catalog.fetch("sea").read_bytes() == CONTENT
+    assert server.waits[0] == 1
+
+
+@pytest.mark.parametrize(
+    ("fault", "words"),
+    [
+        (429, "429 Too Many Requests"),
+        (500, "500 Internal Server Error"),
+        (None, "without an answer"),
+        ("silent", "broke off"),
+        ("headers", "broke off"),
+    ],
+)
+def test_a_fault_that_stays_is_an_error_and_never_a_stand_in(server, monkeypatch, fault, words):
+    monkeypatch.setattr(download, "TIMEOUT_SECONDS", 0.2 if isinstance(fault, str) else 20)
+    server.status = fault
+    with pytest.raises(BarentsError, match=words) as caught:
         catalog.fetch("sea")
+    assert type(caught.value) is BarentsError
+    assert server.waits == [1, 2, 4]
+    assert not cached()
 
 
-@pytest.mark.parametrize(("status", "requests"), [(None, 1), (404, 2)])
-def test_a_dead_server_is_tried_once(server, status, requests):
-    server.status, server.content = status, b""
-    for _ in range(2):
-        with pytest.raises(catalog.Unavailable):
+def test_retry_after_is_honoured_in_both_of_its_forms_and_within_reason(server):
+    later = email.utils.formatdate(time.time() + 100, usegmt=True)
+    for header, low, high in [(later, 50, 100), ("7", 7, 7), ("soon", 1, 1)]:
+        server.first, server.retry_after = [429], header
+        catalog.fetch("sea").unlink()
+        assert low <= server.waits.pop() <= high
+    server.first, server.retry_after = [429], "3600"
+    with pytest.raises(BarentsError, match="wait of 3600 seconds"):
+        catalog.fetch("sea")
+    assert not server.waits
+
+
+def test_a_file_that_the_server_lacks_is_unavailable_and_the_answer_is_named(server, caplog):
+    server.status = 404
+    with pytest.raises(catalog.Unavailable, match="404 Not Found"):
+        catalog.fetch("sea")
+    assert len(server.requests) == 1
+    assert "404 Not Found" in caplog.text
+
+
+def test_a_machine_that_is_offline_tries_once(server, monkeypatch):
+    with socket.socket() as closed:
+        closed.bind(("127.0.0.1", 0))
+        url = f"http://127.0.0.1:{closed.getsockname()[1]}"
+        monkeypatch.setenv("BARENTS_DATA_URL", url)
+        with pytest.raises(catalog.Unavailable, match="cannot be reached"):
             catalog.fetch("sea")
-    assert len(server.requests) == requests
+    assert catalog._unreachable == {url}
+    assert not server.waits
 
 
 def test_downloads_at_once_do_not_corrupt_the_cache(server):

@@ -2,6 +2,7 @@
 
 import csv
 import hashlib
+import logging
 import os
 import tempfile
 from dataclasses import dataclass
@@ -14,7 +15,6 @@ from helpers.errors import BarentsError, InputError
 __all__ = ["Entry", "Unavailable", "entries", "fetch", "locate"]
 
 SERVER = "https://raw.githubusercontent.com"
-TIMEOUT_SECONDS = (4, 20)  # to connect, and between two pieces of the file
 
 _unreachable: set[str] = set()
 
@@ -95,23 +95,21 @@ def fetch(name: str) -> Path:
 
 
 def _download(entry: Entry, part: Path) -> None:
-    import pooch
-    import requests
+    from helpers.data import download
 
     try:
-        pooch.HTTPDownloader(timeout=TIMEOUT_SECONDS, chunk_size=2**16)(entry.url, part, None)
-    except requests.HTTPError as error:
-        status = getattr(error.response, "status_code", "with an error")
-        raise _unavailable(entry, f"the server answered {status}") from error
-    except requests.RequestException as error:
-        broke_off = isinstance(error, requests.exceptions.ChunkedEncodingError)
-        if broke_off or (part.exists() and part.stat().st_size):
-            raise BarentsError(
-                f"The download of {entry.url} broke off, and nothing was kept. Run the command "
-                "again, or set BARENTS_OFFLINE=1 to go on with simulated data."
-            ) from error
+        download.download(entry.url, part)
+    except download.Unreachable as error:
         _unreachable.add(_server())
-        raise _unavailable(entry, "the server cannot be reached") from error
+        raise _unavailable(entry, str(error)) from error
+    except download.Refused as error:
+        logging.getLogger(__name__).warning("%s: %s.", entry.url, error)
+        raise _unavailable(entry, str(error)) from error
+    except download.Broken as error:
+        raise BarentsError(
+            f"The download of {entry.url} failed: {error}. Nothing was kept. Run the command "
+            "again, or set BARENTS_OFFLINE=1 to go on with simulated data."
+        ) from error
     if _checksum(part) != entry.sha256:
         raise BarentsError(
             f"The download of {entry.url} has the wrong SHA-256 checksum, and was not kept. It may "

@@ -8,10 +8,13 @@ if (!file.exists(paths[2])) {
   # Debian's BH package has no headers of its own.
   boost <- if (dir.exists(system.file("include", "boost", package = "BH"))) NULL else "/usr/include"
   time <- system.time(model <- stan_model(paths[1], boost_lib = boost))
-  saveRDS(list(model = model, seconds = seconds(time)), paste0(paths[2], ".part"))
+  compiled <- list(model = model, seconds = seconds(time))
+  saveRDS(compiled, paste0(paths[2], ".part"))
   file.rename(paste0(paths[2], ".part"), paths[2])
+} else {
+  # Only in another process: a model that is read back beside its original has no library behind it.
+  compiled <- readRDS(paths[2])
 }
-compiled <- readRDS(paths[2])
 job <- jsonlite::fromJSON(paths[3])
 data <- job$data
 

@@ -1,13 +1,19 @@
-# Each target makes its own environment in .venv, from the versions in constraints.txt.
-PYTHON ?= python3
+# Each target installs what it needs into .venv, at the versions in constraints.txt.
 VENV ?= .venv
+PINS ?= yes
 BIN := $(VENV)/bin
+PYTHON ?= $(if $(wildcard $(VENV)/.book),$(BIN)/python,python3)
 READY := $(VENV)/.ready
+INSTALL = $(PYTHON) install.py --venv $(VENV) --pins $(PINS)
 
-.PHONY: book test lint refresh release bench constraints clean
+.PHONY: book lab test lint refresh release bench constraints clean
 
-book: $(READY)
+book: $(VENV)/.book
 	$(BIN)/barents build
+
+# LAB passes options on, as in LAB="--no-browser --port 9000".
+lab: $(VENV)/.lab
+	$(BIN)/jupyter lab book $(LAB)
 
 test: $(READY)
 	$(BIN)/pytest -n 2 --dist loadgroup
@@ -31,16 +37,20 @@ bench: $(READY)
 	bash benchmarks/install-peers.sh
 	$(BIN)/python benchmarks/run.py $(ONLY)
 
-# Move every pin to the newest release that pyproject.toml allows.
-constraints:
-	$(PYTHON) -m venv --clear _build/newest
-	_build/newest/bin/python -m pip install --quiet --editable ".[test]"
-	_build/newest/bin/python -m pip freeze --exclude-editable > constraints.txt
+# Move every pin to the newest release that pyproject.toml allows, for every system from 3.11.0 on.
+constraints: $(VENV)/.book
+	$(BIN)/python -m pip install --quiet uv
+	$(BIN)/uv pip compile pyproject.toml --extra test --universal --python-version 3.11.0 \
+		--upgrade --quiet --no-annotate --no-header --output-file constraints.txt
 
 clean:
 	rm -rf _build
 
+$(VENV)/.book: pyproject.toml constraints.txt
+	@$(INSTALL) && touch $@
+
+$(VENV)/.lab: pyproject.toml constraints.txt
+	@$(INSTALL) lab && touch $@ $(VENV)/.book
+
 $(READY): pyproject.toml constraints.txt
-	$(PYTHON) -m venv $(VENV)
-	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable ".[test]"
-	touch $@
+	@$(INSTALL) test && touch $@ $(VENV)/.book $(VENV)/.lab

@@ -2,11 +2,13 @@
 
 import functools
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from helpers.chapters.empirical_consumption import layouts
 from helpers.data import consumption, upstream
 from helpers.data.catalog import Unavailable
 from helpers.data.schema import AGE, AREA, TEMPERATURE, YEAR, Column, Schema
@@ -20,19 +22,15 @@ from helpers.models.evacuation.totals import CELL
 
 MOST_AREAS = 200
 
+_AREA, _AGE = (replace(column, optional=True) for column in (AREA, AGE))
 _WEIGHT = Column("weight_g", "Body weight", unit="g", above=0, usual=(20, 30_000))
-_STOMACH = Column(
-    "stomach_g",
-    "Whole stomach content; empty stomachs count",
-    unit="g",
-    at_least=0,
-    usual=(0, 2000),
-)
+_STOMACH = Column("stomach_g", "Whole content; 0 if empty", unit="g", at_least=0, usual=(0, 2000))
+_extra = functools.partial(Column, optional=True, gaps=True)
 GROUPS = Schema(
     (
         YEAR,
-        AREA,
-        AGE,
+        _AREA,
+        _AGE,
         Column("length_class", "Name of the length class", "label"),
         Column("share", "The class's share of the cod of this age and area", at_least=0, at_most=1),
         _WEIGHT,
@@ -44,52 +42,40 @@ GROUPS = Schema(
 STOMACHS = Schema(
     (
         YEAR,
-        AREA,
-        Column(
-            "haul",
-            "Name of the haul, so that the bootstrap can draw whole hauls",
-            "label",
-            optional=True,
-        ),
-        AGE,
+        _AREA,
+        Column("haul", "Name of the haul, for the bootstrap", "label", optional=True),
+        _AGE,
         Column("length_cm", "Body length", unit="cm", above=0, usual=(5, 150)),
         _WEIGHT,
-        _STOMACH,
-        Column("prey_g", "The part of the stomach content that is the prey", unit="g", at_least=0),
-    )
-)
-ABUNDANCE = Schema(
-    (
-        YEAR,
-        AREA,
-        AGE,
-        Column(
-            "numbers_millions",
-            "Cod during the overlap",
-            unit="millions",
-            at_least=0,
-            usual=(0, 20_000),
+        replace(_STOMACH, optional=True, gaps=True),
+        _extra(
+            "prey_g", "The prey, or the item; or give a column for each prey", unit="g", at_least=0
         ),
+        _extra("stomach_id", "With a row for each item: name of the stomach", "label"),
+        _extra("prey_group", "With a row for each item: what it is; blank if empty", "label"),
+        _extra("species", "The predator", "label"),
     ),
-    key=tuple(CELL),
+    open=True,
 )
-TEMPERATURES = Schema(
-    (
-        YEAR,
-        AREA,
-        Column("month", "A month of the overlap", "integer", at_least=1, at_most=12),
-        TEMPERATURE,
-    ),
-    key=("year", "area", "month"),
+_NUMBERS = Column(
+    "numbers_millions", "Cod during the overlap", unit="millions", at_least=0, usual=(0, 20_000)
 )
+ABUNDANCE = Schema((YEAR, _AREA, _AGE, _NUMBERS), key=tuple(CELL))
+_MONTH = Column("month", "A month of the overlap", "integer", at_least=1, at_most=12, optional=True)
+TEMPERATURES = Schema((YEAR, _AREA, _MONTH, TEMPERATURE), key=("year", "area", "month"))
 
 
-def _survey(name: str) -> pd.DataFrame:
+def _cod() -> pd.DataFrame:
     try:
-        cod = upstream.bifrost_cod()
+        return upstream.bifrost_cod()
     except Unavailable:  # the source "assessment" then announces the stand-in
-        cod = stand_ins.bifrost_cod()
-    return stomach_survey.simulate(cod)[name]
+        return stand_ins.bifrost_cod()
+
+
+def _simulated(name: str, schema: Schema, credit: str) -> Source:
+    return Source(
+        name, schema, simulated=lambda: stomach_survey.simulate(_cod())[name], credit=credit
+    )
 
 
 def _baltic() -> pd.DataFrame:
@@ -142,23 +128,13 @@ def _check(tables: Tables, parameters: Mapping[str, Any]) -> list[str]:
 INPUTS = Inputs(
     (
         Source("groups", GROUPS),
+        _simulated("stomachs", STOMACHS, "a made-up winter survey"),
+        _simulated("abundance", ABUNDANCE, "the assessment's cod, split into made-up areas"),
+        _simulated("temperature", TEMPERATURES, "made-up monthly means"),
         Source(
-            "stomachs",
-            STOMACHS,
-            simulated=functools.partial(_survey, "stomachs"),
-            credit="a made-up winter survey",
-        ),
-        Source(
-            "abundance",
-            ABUNDANCE,
-            simulated=functools.partial(_survey, "abundance"),
-            credit="the assessment's cod, split into made-up areas",
-        ),
-        Source(
-            "temperature",
-            TEMPERATURES,
-            simulated=functools.partial(_survey, "temperature"),
-            credit="made-up monthly means",
+            "census",
+            simulated=lambda: stomach_survey.census(_cod()),
+            credit="the same made-up sea, with a thousand hauls in each area",
         ),
         Source(
             "assessment",
@@ -173,6 +149,7 @@ INPUTS = Inputs(
         ),
     ),
     one_of=("groups", "stomachs"),
+    prepare=layouts.prepare,
     check=_check,
     template=lambda: stomach_survey.simulate(stand_ins.bifrost_cod(), years=2, hauls=4),
 )

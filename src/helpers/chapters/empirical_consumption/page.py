@@ -7,7 +7,6 @@ import pandas as pd
 
 from helpers import words
 from helpers.chapters.empirical_consumption import figures
-from helpers.data.sources import Tables
 from helpers.inference.resampling import Resamples
 from helpers.models.evacuation import Digestion, sampling
 from helpers.publishing.chapter import Chapter
@@ -30,17 +29,18 @@ BALTIC = {
 }
 
 
-def sample(chapter: Chapter, means: pd.DataFrame, tables: Tables) -> None:
+def sample(chapter: Chapter, means: pd.DataFrame, stomachs: pd.DataFrame | None) -> None:
     chapter.export(means, "groups")
     chapter.record("groups", len(means))
     chapter.record("fullness", (means["stomach_g"] / means["weight_g"]).median(), percent=True)
     text = f"{chapter['groups']} {words.plural(len(means), 'group mean')}"
-    if "stomachs" in tables:
-        count = chapter.record("stomachs", len(tables["stomachs"]))
-        empty = chapter.record(
-            "empty_share", (tables["stomachs"].stomach_g == 0).mean(), percent=True
-        )
-        text += f", from {count} stomachs of which {empty} are empty"
+    if stomachs is None:
+        chapter.note("The intervals", "there are none, since they need single stomachs")
+    else:
+        chapter.record("stomachs", len(stomachs))
+        count = words.count(len(stomachs), "stomach")
+        empty = chapter.record("empty_share", (stomachs.stomach_g == 0).mean(), percent=True)
+        text += f", from {count}, of which {empty} are empty"
     caption = f"{text}. A typical group holds {chapter['fullness']} of its body weight."
     alt = "Mean stomach content against mean body weight for each group, shaded by age."
     chapter.figure(figures.contents(means), "contents", caption, alt)
@@ -64,94 +64,60 @@ def cohort(chapter: Chapter, month: str, millions: float, weight_g: float) -> No
     chapter.say(f"On 1 {month}: {count} million cod of {grams} g.")
 
 
-def result(
-    chapter: Chapter,
-    cells: pd.DataFrame,
-    totals: pd.DataFrame,
-    tables: Tables,
-    resampled: Resamples | None,
-) -> str:
+def result(chapter: Chapter, cells: pd.DataFrame, totals: pd.DataFrame) -> None:
     for row in totals.itertuples():
         chapter.record(f"tonnes.{row.year}.age{row.age}", row.tonnes)
     chapter.table(totals, "tonnes", key="totals.{year}.age{age}", show=False)
     chapter.export(cells, "tonnes-by-area")
-    yearly = totals.groupby("year")["tonnes"].sum()
-    mean = chapter.record("mean_tonnes", yearly.mean())
-    text = f"The sampled ages eat {mean} tonnes of the prey"
+    yearly, by_area = (cells.groupby(key)["tonnes"].sum() for key in ("year", "area"))
+    chapter.record("mean_tonnes", yearly.mean())
+    text = f"The total is {chapter['mean_tonnes']} tonnes."
     if len(yearly) > 1:
         low = chapter.record("lowest_tonnes", yearly.min())
         high = chapter.record("highest_tonnes", yearly.max())
-        text += f" in a mean season, from {low} in the lowest year to {high} in the highest"
-    if resampled is None:
-        text += ". Group means carry no sampling error with them; give single stomachs to get intervals."
-    else:
-        text += f". {_sampling_error(chapter, totals, tables['stomachs'], resampled)}"
-    chapter.figure(
-        figures.tonnes(totals), "tonnes", text, "For each age, the tonnes eaten in each year."
-    )
-    by_area = cells.groupby("area")["tonnes"].sum() / len(yearly)
+        text = f"A season's total runs from {low} to {high} tonnes."
     if len(by_area) > 1 and by_area.any():
         share = chapter.record("largest_area_share", by_area.max() / by_area.sum(), percent=True)
-        caption = f"The most is eaten in area {by_area.idxmax()}: {share} of the total."
-        alt = "Bars of the tonnes eaten in each area, largest first."
-        chapter.figure(figures.areas(by_area), "areas", caption, alt)
-    return text
+        text += f" The most is eaten in area {by_area.idxmax()}: {share}."
+    alt = "For each age, the tonnes eaten in each year."
+    chapter.figure(figures.tonnes(totals), "tonnes", text, alt)
 
 
-def _sampling_error(
+def sampling_error(
     chapter: Chapter, totals: pd.DataFrame, stomachs: pd.DataFrame, resampled: Resamples
-) -> str:
-    error = chapter.record("sampling_error", sampling.typical_error(totals), percent=True)
-    chapter.record("bootstrap.failed", resampled.failed)
-    failed = f"{resampled.failed} of {len(resampled.values)} resamples"
-    if resampled.failed:
-        chapter.warn(
-            f"In {failed} an age had no stomach left in some area. That age's interval comes from "
-            "the other resamples."
-        )
+) -> None:
+    chapter.record("sampling_error", error := sampling.typical_error(totals), percent=True)
+    step = 0.05 if error > 0.1 else 0.01  # another seed would move a finer digit
+    chapter.record("rounded_sampling_error", step * np.round(error / step), percent=True)
+    failed = chapter.record("bootstrap.failed", resampled.failed)
     if few := sampling.thin_samples(stomachs):
         chapter.record("thin_samples", few)
-        chapter.warn(
-            f"{few} of the samples have fewer than five hauls or stomachs to draw from, so their "
-            "intervals are too narrow."
-        )
-    if not chapter.value("sampling_error") > 1e-9:
-        return "The resamples typically do not vary, so they say nothing of the sampling error."
-    return (
-        f"For one age and year, the sampling error (95 %) is typically ± {error}; {failed} failed."
+    lost = f"in {failed} of {len(resampled.values)}, an age had no stomach left in some area"
+    chapter.note(
+        "The resamples", f"{lost}; its interval rests on the rest" * (resampled.failed > 0)
+    )
+    thin = f"too narrow in {words.count(few, 'sample')} with under five hauls or stomachs"
+    chapter.note("The intervals", thin * (few > 0))
+
+
+def coverage(chapter: Chapter, surveys: pd.DataFrame) -> None:
+    inside = chapter.record("coverage", surveys.eval("low <= truth <= high").mean(), percent=True)
+    short = chapter.record("coverage.too_low", surveys.eval("high < truth").mean(), percent=True)
+    chapter.say(
+        f"In further simulated surveys, {inside} of the 95 % intervals hold the truth, and {short} "
+        "lie wholly below it."
     )
 
 
-def sensitivity(chapter: Chapter, base: float, tonnes: Mapping[str, float]) -> str:
-    table = pd.DataFrame(
-        [
-            (case, CASES.get(case, case), each, each / (base or np.nan) - 1)
-            for case, each in tonnes.items()
-        ],
-        columns=["case", "assumption", "tonnes", "change"],
-    ).rename(columns={"assumption": "meaning"})
-    caption = "The total of a mean season under other assumptions."
-    chapter.table(
-        table,
-        "sensitivity",
-        caption,
-        percent=["change"],
-        hide=["case"],
-        headers={"meaning": "assumption"},
+def sensitivity(chapter: Chapter, base: float, tonnes: Mapping[str, float]) -> None:
+    table = pd.DataFrame({"case": list(tonnes), "meaning": [CASES.get(c, c) for c in tonnes]})
+    table = table.assign(
+        tonnes=list(tonnes.values()), change=lambda t: t.tonnes / (base or np.nan) - 1
     )
     printed = tonnes["body_mass"] / (tonnes["stomach"] or np.nan)
     chapter.record("body_mass_over_stomach", printed, percent=True)
-    text = (
-        (
-            f"One degree warmer adds {chapter['sensitivity.warmer.change']}, and a half-life a fifth "
-            f"shorter adds {chapter['sensitivity.faster.change']}. Taking the meal from the body mass "
-            f"gives {chapter['body_mass_over_stomach']} of what taking it from the stomach gives."
-        )
-        if base
-        else "None of the prey is eaten, so no assumption changes the total."
-    )
-    chapter.say(text)
-    return text
+    caption, headers = "A mean season under other assumptions.", {"meaning": "assumption"}
+    chapter.table(table, "sensitivity", caption, percent=["change"], hide=["case"], headers=headers)
 
 
 def beside_assessment(chapter: Chapter, compared: pd.DataFrame, ratios: pd.Series) -> None:
@@ -174,33 +140,29 @@ def beside_assessment(chapter: Chapter, compared: pd.DataFrame, ratios: pd.Serie
 
 def baltic(chapter: Chapter, classes: pd.DataFrame, stomachs: pd.DataFrame) -> None:
     shown = classes.loc[classes["stomachs"] >= 30, list(BALTIC)].astype({"length_class": int})
-    best = shown.loc[shown["prey_fraction"].idxmax()]
-    share = chapter.record("baltic.largest_share", best["prey_fraction"], percent=True)
+    share = chapter.record("baltic.largest_share", shown["prey_fraction"].max(), percent=True)
     bare = chapter.record("baltic.no_temperature", stomachs["temperature"].isna().sum())
     thin = chapter.record("baltic.thin_classes", classes.stomachs.sum() - shown.stomachs.sum())
-    chapter.figure(
-        figures.rations(shown),
-        "baltic",
-        f"Real data. Saduria's share of the food is largest, at {share}, in cod of "
-        f"{best['length_class']:.0f} to {best['length_class'] + 10:.0f} cm.",
-        "Bars of the daily intake of all food and of Saduria, by length class of Baltic cod.",
-        uses=["baltic"],
-    )
     caption = (
-        f"Baltic cod. Left out: {bare} stomachs from hauls with no temperature, and {thin} in "
-        "classes with fewer than 30."
+        f"Saduria is at most {share} of the food of Baltic cod. Left out: {bare} stomachs from hauls "
+        f"with no temperature, and {thin} in classes with fewer than 30."
     )
+    percent = ["prey_fraction"]
     chapter.table(
-        shown,
-        "baltic",
-        caption,
-        headers=BALTIC,
-        digits=2,
-        percent=["prey_fraction"],
-        uses=["baltic"],
+        shown, "baltic", caption, headers=BALTIC, digits=2, percent=percent, uses=["baltic"]
     )
 
 
-def conclude(chapter: Chapter, size: str, assumptions: str) -> None:
-    lead = "In this simulation, the" if chapter.book_data else "The"
-    chapter.conclude(lead + size.removeprefix("The"), assumptions)
+def conclude(chapter: Chapter, resampled: Resamples | None) -> None:
+    if not chapter.value("mean_tonnes"):
+        return chapter.conclude("None of the prey is eaten, whatever is assumed about digestion.")
+    error = "with a sampling error that these tables cannot show"
+    if resampled is not None and chapter.value("rounded_sampling_error") > 0:
+        error = f"and one age in one year is known to about ± {chapter['rounded_sampling_error']}"
+    chapter.conclude(
+        f"{'In this simulation, cod' if chapter.book_data else 'The sampled ages'} eat "
+        f"{chapter['mean_tonnes']} tonnes of the prey in a season, {error}. More stomachs cannot mend "
+        f"a wrong model of digestion. Water one degree warmer adds {chapter['sensitivity.warmer.change']}, "
+        f"and the source paper's formula, taken as printed, gives {chapter['body_mass_over_stomach']} "
+        "of what its authors' script gives."
+    )

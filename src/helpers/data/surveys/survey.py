@@ -58,7 +58,7 @@ class Survey:
     def predator(self, name: str) -> tuple[str, str]:
         """The predator's common and scientific name. It must have a stomach that can be used."""
         species = self.fish["species"]
-        label, chosen = taxa.choose(name, {s: "" for s in species.unique()}, "predator")
+        label, chosen = taxa.choose(name, dict.fromkeys(species.unique(), ""), "predator")
         reasons = self.fish.loc[species.isin(chosen), "left_out"]
         if (reasons == "").any():
             return label, chosen.pop()

@@ -78,6 +78,16 @@ def named(system: str, code: str) -> str:
     return _index().get(_plain(label), label)
 
 
+def meaning(name: str) -> str:
+    """The same text for every name and spelling of one taxon.
+
+    >>> meaning("LODDE"), meaning("mallotus_villosus"), meaning("Worms")
+    ('Mallotus villosus', 'Mallotus villosus', 'worms')
+    """
+    plain = _plain(re.sub(r"[_.]", " ", name))
+    return _index().get(plain, plain)
+
+
 def common(taxon: str) -> str:
     """What the book calls a taxon."""
     return table()[taxon].names[0] if taxon in table() else taxon

@@ -1,50 +1,44 @@
 """What ``reproduction`` records and says."""
 
-from collections.abc import Mapping
+from collections.abc import Sequence
 
 import pandas as pd
+from IPython.display import display
 
-from helpers.chapters.reproduction import figures
-from helpers.publishing import scorecard
+from helpers.chapters.reproduction import figures, rows
+from helpers.publishing import markup
 from helpers.publishing.chapter import Chapter
+from helpers.words import count, number
+
+
+def _show(html: str, shown: pd.DataFrame) -> None:
+    plain = "\n".join(f"{row.source} {row.row}: {row.verdict}" for row in shown.itertuples())
+    display({"text/html": markup.block(html, "claims"), "text/plain": plain}, raw=True)
+
+
+def main_claims(card: pd.DataFrame, source: str) -> None:
+    chosen = card[(card["source"] == source) & (card["main"] != "")]
+    _show(rows.style() * (source == card["source"].iloc[0]) + rows.items(chosen, True), chosen)
 
 
 def overview(chapter: Chapter, counts: pd.DataFrame) -> None:
     for name, total in counts.sum(axis=1).items():
         chapter.record(f"verdicts.{name.replace(' ', '_')}", total)
-    chapter.record("claims", counts.sum().sum())
-    alt = "For each source, a bar divided by verdict."
-    chapter.figure(figures.verdicts(counts), "verdicts", tally(chapter), alt, uses=[])
-
-
-def tally(chapter: Chapter) -> str:
-    total = {name: chapter[f"verdicts.{name.replace(' ', '_')}"] for name in scorecard.VERDICTS}
-    return (
-        f"Of {chapter['claims']} published tables, figures and results,"
-        f" {total['agrees']} agree and {total['compatible']} more lie inside our intervals. Substitute"
-        f" data leave {total['undetermined']} undetermined and do not confirm {total['not confirmed']},"
-        f" and {total['differs']} differ on the sources' own terms. Another {total['shown']} have a"
-        f" counterpart with no number to compare, and {total['not checked']} cannot be checked with the"
-        " data at hand."
-    )
-
-
-def source(chapter: Chapter, scores: Mapping[str, pd.DataFrame], key: str) -> None:
-    """A source's rows, and the commands for those that lack their data."""
-    scored = scores[key]
-    chapter.table(
-        scored,
-        key,
-        "Each claim links to its place in the book. The last column names the source's tables that"
-        " a row needs.",
-        hide=["row", "low", "high", "needs", "chapter"]
-        + ["interval"] * (not any(scored["interval"])),
-        headers={"value": "this book"},
-        digits={"published": 4, "value": 4},
+    claims = chapter.record("claims", counts.sum().sum())
+    chapter.figure(
+        figures.verdicts(counts),
+        "verdicts",
+        f"The {claims} separate results. A small slip counts as much as a main finding, and the "
+        "colours tell mostly what data we had. They are no marks for the papers.",
+        "For each source, a bar divided by verdict.",
         uses=[],
     )
-    chapter.say("With those tables at hand, run this, and compare with the published values:")
-    print("\n".join(scorecard.commands(scored)))
+
+
+def all_rows(chapter: Chapter, card: pd.DataFrame) -> None:
+    for source, scored in card.groupby("source", sort=False):
+        chapter.table(scored.drop(columns="source"), source, show=False)
+    _show(rows.folded(card), card)
 
 
 def meal(chapter: Chapter, share: float) -> None:
@@ -72,25 +66,32 @@ def months(chapter: Chapter, documented: float, in_package: float) -> None:
     second = chapter.record("errata.cod.package", 100 * in_package, 4)
     chapter.say(
         f"Of 100 cod on 1 January, the documentation has {first} in mid-January, and the package "
-        f"{second}. The estimate of C_max absorbs most of this."
+        f"{second}. The fitted ceiling of consumption absorbs most of this."
     )
 
 
-def conditions(chapter: Chapter, crosses: bool, **values: float) -> None:
-    shown = {name: chapter.record(f"errata.{name}", value) for name, value in values.items()}
+def conditions(chapter: Chapter, coefficients: Sequence[float], crosses: bool) -> None:
+    k1, k2, k3 = coefficients
+    first = chapter.record("errata.p", k1)
+    discriminant = chapter.record("errata.discriminant", k1**2 - 4 * (k2 + k3))
     chapter.say(
-        f"Here p is {shown['p']} and p² − 4(q + r) is {shown['discriminant']}, which breaks the "
-        f"condition. The rightmost root still {'crosses' if crosses else 'does not cross'} the axis "
-        f"at τ*. There cos ωτ is {shown['cosine']}, and equation 18 gives {shown['equation_18']}."
+        f"Here k₁ is {first} and k₁² − 4(k₂ + k₃) is {discriminant}, so the condition fails. The "
+        f"rightmost root {'still crosses' if crosses else 'does not cross'} the axis at τ*."
     )
 
 
-def windows(chapter: Chapter, same: bool, table: list[float], text: tuple[int, int]) -> None:
+def crossing(chapter: Chapter, cosine: float, formula: float) -> None:
+    left = chapter.record("errata.cosine", cosine)
+    chapter.record("errata.equation_18", -formula)  # as a copy without its minus signs reads
+    chapter.say(f"In the same example cos ωτ* is {left}, and the formula gives {number(formula)}.")
+
+
+def windows(chapter: Chapter, table: Sequence[float], text: Sequence[int]) -> None:
     start = chapter.record("errata.window.from", table[0], 2)
     end = chapter.record("errata.window.to", table[1], 2)
     chapter.say(
-        f"The two capelin paths are {'the same' if same else 'different'}. For age 2 the table implies "
-        f"a window from {start} to {end} weeks, and the text gives {text[0]} to {text[1]}."
+        f"For age 2 the table implies a window from {start} to {end} weeks, and the text gives "
+        f"{text[0]} to {text[1]}."
     )
 
 
@@ -101,4 +102,23 @@ def cells(chapter: Chapter, separately: float, together: float) -> None:
         "In a simulated fjord of a thousand cells, each with an error of about 30 %, the total is "
         f"uncertain by {small} if the cells are drawn one by one, and by {large} if half of their "
         "variance is shared."
+    )
+
+
+def answer(chapter: Chapter, card: pd.DataFrame) -> None:
+    once = card[card["same_as"] == ""]
+    agreeing = (once["verdict"] == "agrees") & once["data"].str.startswith("same")
+    agree = chapter.record("same.agrees", agreeing.sum())
+    tested = chapter.record("same.tested", agreeing.sum() + chapter.value("verdicts.differs"))
+    support = once["verdict"].isin(["agrees", "compatible"]) & ~agreeing
+    chapter.record("substitute.supports", support.sum())
+    unsettled = chapter.value("verdicts.undetermined") + chapter.value("verdicts.not_checked")
+    lead = "Most" if unsettled > support.sum() + chapter.value("verdicts.not_confirmed") else "Some"
+    chapter.conclude(
+        f"{lead} of what the sources say about the sea cannot be settled without their own data. "
+        f"Our substitutes support {count(support.sum(), 'result')}, fail to confirm "
+        f"{chapter['verdicts.not_confirmed']} and leave {chapter['verdicts.undetermined']} "
+        f"undetermined, which does not mean wrong; {chapter['verdicts.not_checked']} more could not "
+        f"be checked at all. Where we had a source's own data or equations, {agree} of {tested} "
+        "results came out again."
     )

@@ -13,6 +13,8 @@ def survey():
     return hauls.assign(
         present=(hauls.density > 0) * 1,
         level=np.log1p(hauls.density),
+        count=(hauls.density / 20).round(),
+        weight=hauls.density + 1,
         gear=rng.choice(["beam", "otter", "seine"], len(hauls)),
         noise=rng.normal(size=len(hauls)),
     )
@@ -21,6 +23,11 @@ def survey():
 @pytest.fixture(scope="session")
 def mesh(survey):
     return spatial.mesh_from_stations(survey.X, survey.Y, spacing_km=25)
+
+
+@pytest.fixture(scope="session")
+def coarse(survey):
+    return spatial.mesh_from_stations(survey.X, survey.Y, spacing_km=50)
 
 
 @pytest.fixture(scope="session")

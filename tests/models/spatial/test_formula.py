@@ -3,7 +3,7 @@ import pytest
 
 from helpers.errors import InputError
 from helpers.models import spatial
-from helpers.models.spatial.formula import evaluate, read
+from helpers.models.spatial.terms.formula import evaluate, read
 
 
 @pytest.mark.parametrize(

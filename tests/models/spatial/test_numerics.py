@@ -6,12 +6,14 @@ from scipy import integrate, optimize, sparse, special, stats
 from scipy.spatial import Delaunay
 
 from helpers.models import spatial
-from helpers.models.spatial import optimise
-from helpers.models.spatial.cholesky import Pattern
 from helpers.models.spatial.families import FAMILIES
-from helpers.models.spatial.smooths import Smooth
+from helpers.models.spatial.fitting import prepare
+from helpers.models.spatial.numerics.cholesky import factorise
+from helpers.models.spatial.numerics.pattern import Pattern
+from helpers.models.spatial.terms.smooths import Smooth
 
-RESPONSES = {"tweedie": "density", "binomial": "present", "gaussian": "level"}
+RESPONSES = dict.fromkeys(FAMILIES, "density") | {"binomial": "present", "gaussian": "level"}
+RESPONSES |= {"poisson": "count", "nbinom2": "count", "gamma": "weight", "lognormal": "weight"}
 
 
 @pytest.mark.parametrize(("size", "density"), [(1, 1), (2, 0), (9, 1), (60, 0.03), (150, 0.02)])
@@ -22,10 +24,10 @@ def test_sparse_cholesky_against_dense(size, density, hub):
     half[0] += hub * rng.normal(size=size)
     matrix = half.T @ half + np.eye(size) if size < 100 else half + half.T + 30 * np.eye(size)
     pattern = Pattern(sparse.csr_array(matrix))
-    entries = np.zeros(pattern.rows.size)
+    entries = np.zeros(pattern.stored)
     entries[pattern.slots(*matrix.nonzero())] = matrix[matrix.nonzero()]
     factor, inverse, vector = (
-        pattern.factorise(entries),
+        factorise(pattern, entries),
         np.linalg.inv(matrix),
         rng.normal(size=size),
     )
@@ -33,6 +35,43 @@ def test_sparse_cholesky_against_dense(size, density, hub):
     np.testing.assert_allclose(factor.solve(vector), inverse @ vector, atol=1e-12)
     everywhere = factor.inverse_entries(*np.indices(matrix.shape).reshape(2, -1))
     np.testing.assert_allclose(everywhere, inverse.ravel(), atol=1e-12)
+
+
+def test_a_matrix_that_is_not_positive_definite_has_no_factor():
+    matrix = np.array([[1.0, 2], [2, 1]])
+    pattern = Pattern(sparse.csr_array(matrix))
+    entries = np.zeros(pattern.stored)
+    entries[pattern.slots(*matrix.nonzero())] = matrix.ravel()
+    assert factorise(pattern, entries) is None
+
+
+@pytest.mark.parametrize("name", [name for name in FAMILIES if name not in ("tweedie", "binomial")])
+def test_densities_and_simulations_against_scipy(name):
+    family, phi, first, second = FAMILIES[name], 1.7, 0.4, 1.1
+    chance, mean = 1, np.exp(first)
+    if name.startswith("delta"):
+        chance, mean = special.expit(first), np.exp(second)
+    if name.endswith("link"):
+        chance = 1 - np.exp(-np.exp(first))
+        mean = np.exp(first + second) / chance
+    known = {
+        "gaussian": stats.norm(first, phi),
+        "poisson": stats.poisson(mean),
+        "nbinom2": stats.nbinom(phi, phi / (phi + mean)),
+        "gamma": stats.gamma(phi, scale=mean / phi),
+        "lognormal": stats.lognorm(phi, scale=mean * np.exp(-(phi**2) / 2)),
+    }[name.removeprefix("delta_").removesuffix("_poisson_link")]
+    y, shape = np.array([1.0, 2, 40]), np.log([phi])[: len(family.parameters)]
+    eta = np.array([first, second])[: len(family.parts)]
+    expected = known.logpmf(y) if hasattr(known.dist, "pmf") else known.logpdf(y)
+    found = family.log_density(y, eta.repeat(3), shape)
+    np.testing.assert_allclose(found, np.log(chance) + expected)
+    assert family.mean(family.link(eta)[0]) == pytest.approx(chance * known.mean())
+    if chance < 1:
+        assert family.log_density(np.zeros(1), eta, shape) == pytest.approx(np.log(1 - chance))
+    drawn = family.simulate(eta.repeat(100_000), shape, np.random.default_rng(1))
+    below = np.mean(drawn[:, None] <= [0, 1, 4], axis=0)
+    np.testing.assert_allclose(below, 1 - chance * known.sf([0, 1, 4]), atol=0.006)
 
 
 def tweedie_shape(phi, p):
@@ -63,14 +102,21 @@ def test_tweedie_simulations_follow_the_density():
     )
 
 
-@pytest.mark.parametrize("family", RESPONSES)
-def test_gradient_against_differences(family, survey, mesh, monkeypatch):
-    seen, run = [], optimise.Search.run
-    monkeypatch.setattr(optimise.Search, "run", lambda *both: seen.extend(both) or run(*both))
+@pytest.mark.parametrize(
+    ("family", "options"),
+    [
+        *((family, {}) for family in FAMILIES),
+        ("tweedie", {"yearly": "iid", "share_range": False}),
+        ("nbinom2", {"yearly": "rw", "anisotropy": True}),
+        ("delta_gamma_poisson_link", {"yearly": "ar1", "anisotropy": True}),
+    ],
+)
+def test_gradient_against_differences(family, options, survey, coarse):
     formula = f"{RESPONSES[family]} ~ gear + s(depth, k=5) + (1 | year) + offset(noise / 5)"
-    spatial.fit(formula, survey, mesh, family=family)
-    model, start = seen[0].model, seen[1]
-    theta = start.theta + np.random.default_rng(1).normal(0, 0.2, start.theta.size)
+    options = options and options | {"time": "year"}
+    problem = prepare(formula, survey[survey.year != 2023], coarse, family=family, **options)
+    model = problem.search.model
+    theta = problem.start + np.random.default_rng(1).normal(0, 0.2, problem.start.size)
     differences = [
         (model.evaluate(theta + step).value - model.evaluate(theta - step).value) / 2e-4
         for step in 1e-4 * np.eye(theta.size)

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from helpers.models import spatial
-from helpers.models.spatial.smooths import Smooth
+from helpers.models.spatial.terms.smooths import Smooth
 
 CASES = [
     "pcod-binomial",

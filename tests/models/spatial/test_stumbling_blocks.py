@@ -6,7 +6,7 @@ import pytest
 
 from helpers.errors import InputError
 from helpers.models import spatial
-from helpers.models.spatial import optimise
+from helpers.models.spatial.numerics import optimise
 
 
 @pytest.mark.parametrize(
@@ -19,7 +19,13 @@ from helpers.models.spatial import optimise
         ("gaussian", lambda y: np.nan * y, "every row lacks density"),
         ("gaussian", lambda y: y.mask(y == 0, np.inf), "not a finite number"),
         ("gaussian", lambda y: y.astype(object).mask(y == 0, "none"), 'has "none"'),
-        ("poisson", lambda y: y, "no family"),
+        ("student", lambda y: y, "no family"),
+        ("poisson", lambda y: y, "needs counts"),
+        ("nbinom2", lambda y: y.round() - 1, "negative"),
+        ("gamma", lambda y: y, "use delta_gamma"),
+        ("lognormal", lambda y: y, "use delta_lognormal"),
+        ("delta_gamma", lambda y: y + 1, "no zeros"),
+        ("delta_lognormal", np.sign, "no amount"),
     ],
 )
 def test_an_impossible_response(family, change, message, survey, mesh):
@@ -220,3 +226,17 @@ def test_an_offset_is_recovered_by_simulation(family, survey, mesh):
 def test_an_offset_that_is_not_a_logarithm(survey):
     with pytest.raises(InputError, match="logarithm"):
         spatial.fit("density ~ 1", survey, family="tweedie", offset="depth")
+
+
+@pytest.mark.parametrize("family", ["tweedie", "delta_gamma"])
+@pytest.mark.parametrize(("low", "high"), [(0.01, 0.06), (0.3, 3), (15, 45), (1.5, 6)])
+def test_an_effort_in_place_of_its_logarithm_is_noticed(family, low, high, survey):
+    effort = np.random.default_rng(1).uniform(low, high, len(survey))
+    data = survey.assign(density=survey.density * effort, swept=effort, log_swept=np.log(effort))
+
+    def verdict(formula="density ~ log(depth)", **options):
+        return spatial.fit(formula, data, family=family, **options).check.verdict
+
+    assert "offset(log(swept))" in verdict(offset="swept")
+    assert "offset" not in verdict(offset="log_swept")
+    assert "offset" not in verdict("density ~ log(depth) + offset(log(swept))")

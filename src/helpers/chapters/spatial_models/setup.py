@@ -1,4 +1,4 @@
-"""From the tables and parameters of ``spatial-models`` to a survey, a mesh and a grid that agree."""
+"""From a spatial chapter's tables and parameters to a survey, a mesh and a grid that agree."""
 
 import re
 from collections.abc import Mapping
@@ -13,13 +13,15 @@ from helpers.data.sources import Tables
 from helpers.errors import InputError
 from helpers.models import spatial
 from helpers.models.spatial import limits
-from helpers.models.spatial.design import Design
 from helpers.models.spatial.fitting import prepare
-from helpers.models.spatial.formula import label, read
+from helpers.models.spatial.terms.design import Design
+from helpers.models.spatial.terms.formula import label, read
+from helpers.models.spatial.totals import yearly_columns
 from helpers.words import listing
 
 KM, DEGREES = ["X", "Y"], ["lon", "lat"]
 _SPELLINGS = {"lon": ("longitude", "long"), "lat": ("latitude",)}
+_OPTIONS = ("anisotropy", "yearly", "share_range")
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +41,7 @@ class Setup:
     labels: list[str]  # the columns that identify a prediction
     without: list[str]
     warnings: list[str]
+    repeated_by: list[str]  # the columns, such as a year, for which the grid lists its cells anew
 
 
 def arrange(tables: Tables, parameters: Mapping[str, Any]) -> Setup:
@@ -47,7 +50,8 @@ def arrange(tables: Tables, parameters: Mapping[str, Any]) -> Setup:
     limits.refuse_above(len(tables.get("grid", ())), limits.ROWS, "cells", "Use larger cells.")
     formula, offset = read(parameters["formula"]), parameters.get("offset") or None
     factors = _names(parameters.get("factors") or "", [*formula.columns, *tables["data"].columns])
-    wanted = [*formula.columns, *filter(None, [offset]), *factors]
+    time, prey = parameters.get("time") or None, parameters.get("prey") or None
+    wanted = [*formula.columns, *filter(None, [offset, time, prey]), *factors]
     labels = [*factors, *(node.text for group in formula.groups for node in group)]
     data = _with_columns(tables["data"], wanted, labels)
     grid = _with_columns(tables["grid"], wanted[1:], labels) if "grid" in tables else None
@@ -64,10 +68,15 @@ def arrange(tables: Tables, parameters: Mapping[str, Any]) -> Setup:
     elif parameters.get("spacing_km"):
         warnings.append("spacing_km is not used, because you gave a mesh.")
     options = {"family": parameters["family"], "offset": offset, "factors": factors}
+    options |= {name: parameters[name] for name in _OPTIONS if name in parameters}
+    options |= {"time": time} if time else {}
     problem = prepare(parameters["formula"], data, mesh, **options)
+    warnings += [f"{doubt[0].upper()}{doubt[1:]}." for doubt in problem.doubts]
     without: list[str] = []
+    repeated_by: list[str] = []
     if grid is not None:
         grid, without = _complete_grid(grid, problem.data, problem.design, mesh, warnings)
+        repeated_by = _repeated_by(grid, wanted[1:], warnings)
     covariates = list(dict.fromkeys(name for node in formula.covariates for name in node.columns))
     known = (data if grid is None else grid).columns
     return Setup(
@@ -81,9 +90,10 @@ def arrange(tables: Tables, parameters: Mapping[str, Any]) -> Setup:
         categorical={node.columns[0] for node in problem.design.levels},
         projection=projection,
         grid=grid,
-        labels=[name for name in dict.fromkeys([*KM, *DEGREES, *wanted[1:]]) if name in known],
+        labels=[n for n in dict.fromkeys([*KM, *DEGREES, *wanted[1:], *repeated_by]) if n in known],
         without=without,
         warnings=warnings,
+        repeated_by=repeated_by,
     )
 
 
@@ -194,7 +204,11 @@ def _complete_grid(
     else:
         without.append("offset")
     factors = {node.columns[0] for node in design.levels}
-    for name in (name for node in formula.covariates for name in node.columns):
+    # An index gives each year's cells their year, and all that the year determines.
+    time = design.fields.time
+    supplied = {time, *yearly_columns(design, data)} - set(grid)
+    used += [time] if time and time in grid else []
+    for name in (n for node in formula.covariates for n in node.columns if n not in supplied):
         used.append(name)
         if name not in grid:
             value = data[name].mode().iloc[0] if name in factors else data[name].mean()
@@ -208,11 +222,13 @@ def _complete_grid(
             mesh.interpolation(grid["X"], grid["Y"])  # explains why
         if not usable.any():
             raise InputError(f"Every cell lacks one of {listing(dict.fromkeys(used))}.")
-        design.rows(grid[usable], without)
+        first = {name: data[name].iloc[0] for name in supplied if name}
+        design.rows(grid[usable].assign(**first), without)
     except InputError as error:
         remedy = re.sub(
             r"predict with without=.*", "leave that column out of the grid.", str(error)
         )
+        remedy = remedy.replace(", or refit with them in extra_years", "")
         raise InputError(f"grid: {remedy}") from None
     if not usable.all():
         warnings.append(
@@ -220,3 +236,24 @@ def _complete_grid(
             "covariate, and are left out."
         )
     return grid[usable], without
+
+
+def _repeated_by(grid: pd.DataFrame, modelled: list[str], warnings: list[str]) -> list[str]:
+    """The columns that tell the repeats of a cell apart: few, and the model's own if they do."""
+    left = int(grid.duplicated(KM).sum())
+    found: list[str] = []
+    levels = {name: grid[name].nunique() for name in grid if name not in KM + DEGREES}
+    while left:
+        trials = [
+            (int(grid.duplicated([*KM, *found, name]).sum()), count, name not in modelled, name)
+            for name, count in levels.items()
+            if count <= min(limits.YEARS, len(grid) / 2)
+        ]
+        if not trials or (best := min(trials))[0] == left:
+            warnings.append(
+                f"grid: {left:,} of {len(grid):,} rows repeat the position of another, and no "
+                "column such as a year tells them apart. Each counts as a cell of its own."
+            )
+            break
+        left, found = best[0], [*found, best[-1]]
+    return found

@@ -1,7 +1,7 @@
-from .coordinates import Projection
 from .fitting import fit
-from .mesh import Mesh
-from .meshing import mesh_from_stations, mesh_in_water
+from .geometry.coordinates import Projection
+from .geometry.mesh import Mesh
+from .geometry.meshing import mesh_from_stations, mesh_in_water
 from .result import SpatialFit
 from .selection import Selection, select_backward
 from .validation import CrossValidation, cross_validate, quantile_residuals

@@ -5,9 +5,11 @@ import pandas as pd
 
 from helpers.inference.arrays import Array
 from helpers.inference.checks import FitCheck
-from helpers.models.spatial.design import Design
+from helpers.models.spatial.families import Family
 from helpers.models.spatial.posterior import Posterior
-from helpers.models.spatial.variables import categories, some
+from helpers.models.spatial.terms.design import Design
+from helpers.models.spatial.terms.fields import years_of
+from helpers.models.spatial.terms.variables import categories, some
 
 _IMPLAUSIBLE_SD = 10
 
@@ -21,24 +23,33 @@ def diagnose(
         notes.append("try fewer terms or a coarser mesh, and look for extreme values")
         return FitCheck(False, notes=tuple(notes))
     on_bound, unidentified = tuple(names[optimum.on_bound]), tuple(names[posterior.unidentified])
-    notes += map(_collapse, posterior.collapsed)
-    first = len(design.names)
+    parts, first = posterior.family.parts, len(posterior.basis)
     estimates = dict(zip(names[first:], posterior.estimates[first:], strict=True))
-    if design.mesh and "field" not in posterior.collapsed:
-        if estimates["range_km"] < design.mesh.spacing_km:
-            notes.append(
-                "the range is shorter than the mesh's edges, so the field acts as local noise: "
-                "try a finer mesh"
-            )
-        elif "range_km" in on_bound:
-            notes.append(
-                "the range is far longer than the survey, so the field acts as a trend: "
-                "try X and Y as covariates"
-            )
+    estimates = {name: estimates[name] for name in names[first:][~optimum.idle[first:]]}
+    for part in parts:
+        where = f"in the {part[:-2]} part, " if part else ""
+        gone = [name[len(part) :] for name in posterior.collapsed if name.startswith(part)]
+        notes += [where + _collapse(block, design) for block in gone]
+        for name, which in ("range_km", "the range"), ("range_yearly_km", "the yearly range"):
+            if design.mesh and estimates.get(part + name, np.inf) < design.mesh.spacing_km:
+                notes.append(
+                    f"{where}{which} is shorter than the mesh's edges, so the field acts as local "
+                    "noise: try a finer mesh"
+                )
+            elif part + name in on_bound:
+                notes.append(
+                    f"{where}{which} is far longer than the survey, so the field acts as a trend: "
+                    "try X and Y as covariates"
+                )
+        if part + "rho" in on_bound and estimates[part + "rho"] > 0:
+            notes.append(f"{where}the yearly fields hardly change, so try a random walk or none")
+    has_rho = any(name.endswith("rho") for name in estimates)
+    if has_rho and not np.ptp(years_of(data, str(design.fields.time)) % 2):
+        notes.append("every gap between surveys is even, so the data cannot tell ρ from −ρ")
     wide = [
         name
         for name, value in estimates.items()
-        if name.startswith(("sigma_field", "sd (")) and value > _IMPLAUSIBLE_SD
+        if name.split(": ")[-1].startswith(("sigma_", "sd (")) and value > _IMPLAUSIBLE_SD
     ]
     if wide and family != "gaussian":
         notes.append(
@@ -48,8 +59,10 @@ def diagnose(
     if "tweedie_p" in on_bound:
         kind = "counts" if estimates["tweedie_p"] < 1.5 else "a gamma variable, with no zeros"
         notes.append(f"the response behaves like {kind}, so another family may suit it better")
-    if posterior.unidentified[:first].any() and family != "gaussian":
-        notes += _separation(design, data, y, family) or [
+    if "phi" in on_bound and family == "nbinom2" and estimates["phi"] > 1:
+        notes.append("the counts scatter no more than Poisson counts, so use the poisson family")
+    if posterior.unidentified[:first].any() and posterior.family.ends:
+        notes += _separation(design, data, y, posterior.family) or [
             "a covariate may separate the zeros from the rest, so try the model without it"
         ]
     elif unidentified:
@@ -57,7 +70,15 @@ def diagnose(
     return FitCheck(True, on_bound, unidentified, tuple(notes))
 
 
-def _collapse(block: str) -> str:
+def _collapse(block: str, design: Design) -> str:
+    if block == "yearly":
+        return (
+            "the yearly fields' variance collapsed to zero, so the model does as well without them"
+        )
+    if block == "field" and "yearly" in design.blocks:
+        return (
+            "the lasting field's variance collapsed to zero, so no pattern is common to all years"
+        )
     if block == "field":
         return "the field's variance collapsed to zero, so the model does as well without a field"
     if block.startswith("s("):
@@ -65,12 +86,12 @@ def _collapse(block: str) -> str:
     return f"the variance of {block} collapsed to zero, so the model does as well without it"
 
 
-def _separation(design: Design, data: pd.DataFrame, y: Array, family: str) -> list[str]:
+def _separation(design: Design, data: pd.DataFrame, y: Array, family: Family) -> list[str]:
     """The factor levels in which the response never varies from one end of its scale."""
     notes = []
     for node in design.levels:
         codes, levels = categories((node,), data)
-        for value in (0, 1) if family == "binomial" else (0,):
+        for value in family.ends:
             stuck = np.flatnonzero(np.bincount(codes, y != value) == 0)
             if stuck.size:
                 notes.append(
@@ -78,4 +99,10 @@ def _separation(design: Design, data: pd.DataFrame, y: Array, family: str) -> li
                     f"{some(levels[code][0] for code in stuck)}, and the errors there are too "
                     "small: remove those rows or join levels"
                 )
+        full = np.flatnonzero(np.bincount(codes, y == 0) == 0)
+        if full.size and len(family.parts) > 1:
+            notes.append(
+                f"the response is never 0 where {node} is {some(levels[code][0] for code in full)}, "
+                "so presence is taken as certain there: the tweedie family has no such trouble"
+            )
     return notes

@@ -8,24 +8,30 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
+from scipy.special import ndtri
 
 from helpers.errors import InputError
 from helpers.inference.arrays import Array
 from helpers.inference.checks import FitCheck
-from helpers.inference.results import Tabular
-from helpers.models.spatial import limits
-from helpers.models.spatial.design import Design, Rows
-from helpers.models.spatial.formula import label
-from helpers.models.spatial.mesh import Mesh
+from helpers.inference.results import Tabular, parameter_frame
+from helpers.models.spatial import limits, totals
+from helpers.models.spatial.geometry.mesh import Mesh
 from helpers.models.spatial.posterior import Posterior
-from helpers.models.spatial.variables import some
+from helpers.models.spatial.terms.design import Design, Rows
+from helpers.models.spatial.terms.formula import label
+from helpers.models.spatial.terms.variables import some
 
 _CHUNK = 50_000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class SpatialFit(Tabular):
-    """The result of ``fit``. ``data`` holds the rows that it used."""
+    """The result of ``fit``. ``data`` holds the rows that it used.
+
+    For a delta model, the link is the log of the mean catch, zeros included. Attributes such as
+    ``range_km`` are then those of the positive part; ``to_frame`` has both parts.
+    """
 
     family: str
     data: pd.DataFrame
@@ -73,15 +79,35 @@ class SpatialFit(Tabular):
 
     def to_frame(self) -> pd.DataFrame:
         """The fixed effects and then the variance parameters, with standard errors."""
-        return self._table.copy()
+        return self._table.drop(columns="note")
+
+    def parameter_table(self, level: float = 0.95) -> pd.DataFrame:
+        """Every parameter with its interval, which is normal on a scale that has no bounds."""
+        z, rows = ndtri((1 + _checked_level(level)) / 2) * np.array([-1, 1]), []
+        for place, (name, estimate, error, note) in enumerate(self._table.itertuples()):
+            kind = "" if place < len(self._posterior.basis) else name.split(": ")[-1]
+            if kind in ("", "angle_degrees") or note:
+                ends = estimate + z * error
+            elif kind in ("rho", "tweedie_p"):
+                centre, half = (0, 1) if kind == "rho" else (1.5, 0.5)
+                x = (estimate - centre) / half
+                ends = centre + half * np.tanh(math.atanh(x) + z * error / half / (1 - x**2))
+            else:
+                ends = estimate * np.exp(np.minimum(z * error / estimate, 700))
+            if kind == "range_ratio" and ends[0] < 1:
+                ends[0], note = 1, "the lower end is the bound, a field with no direction"
+            rows.append((name, estimate, *ends, note))
+        return parameter_frame(rows)
 
     @property
     def coefficients(self) -> pd.DataFrame:
         """The fixed effects. That of a smooth is for its straight part, −(x − mean)/sd."""
-        return self._table.iloc[: len(self._design.names)].copy()
+        return self.to_frame().iloc[: len(self._posterior.basis)]
 
     def _parameter(self, name: str) -> float:
-        return float(self._table.estimate.iloc[len(self._design.names) :].get(name, math.nan))
+        estimates = self._table.estimate.iloc[len(self._posterior.basis) :]
+        last = self._posterior.family.parts[-1]
+        return float(estimates.get(last + name, estimates.get(name, math.nan)))
 
     @property
     def range_km(self) -> float:
@@ -94,8 +120,18 @@ class SpatialFit(Tabular):
         return self._parameter("sigma_field")
 
     @property
+    def sigma_yearly(self) -> float:
+        """The same for a year's field or, in a random walk, for its change in one year."""
+        return self._parameter("sigma_yearly")
+
+    @property
+    def rho(self) -> float:
+        """The correlation of AR1 fields one year apart."""
+        return self._parameter("rho")
+
+    @property
     def phi(self) -> float:
-        """The Tweedie dispersion, or the Gaussian standard deviation."""
+        """The family's dispersion, standard deviation or shape."""
         return self._parameter("phi")
 
     @property
@@ -111,40 +147,68 @@ class SpatialFit(Tabular):
     @property
     def random_intercepts(self) -> dict[str, pd.Series]:
         """The mode of each level, by grouping column."""
-        first, modes = len(self.mesh.vertices) if self.mesh else 0, {}
-        for group, levels in self._design.groups.items():
-            values = self._posterior.mode[first : first + len(levels)]
-            modes[label(group)] = pd.Series(
-                values, [":".join(level) for level in levels], copy=True
-            )
-            first += len(levels)
+        modes, prior = {}, self._posterior.prior
+        firsts = {
+            block.name: first for block, first in zip(prior.blocks, prior.firsts, strict=True)
+        }
+        for part in self._posterior.family.parts:
+            for group, levels in self._design.groups.items():
+                values = self._posterior.mode[firsts[f"{part}(1 | {label(group)})"] :][
+                    : len(levels)
+                ]
+                names = [":".join(level) for level in levels]
+                modes[part + label(group)] = pd.Series(values, names, copy=True)
         return modes
 
     def _rows(self, new: pd.DataFrame | None, without: Collection[str] = ()) -> Rows:
         new = self.data if new is None else new
-        cells = len(new) * len(self._design.names)
+        cells = len(new) * len(self._design.names) * self._posterior.parts**2
         limits.refuse_above(cells, limits.TABLE_CELLS, "rows × fixed effects", "Split the rows.")
-        return self._design.rows(new, [without] if isinstance(without, str) else without)
+        rows = self._design.rows(new, [without] if isinstance(without, str) else without)
+        return rows.for_parts(self._posterior.family.offsets)
+
+    def inverse_link(self, link: ArrayLike) -> Array:
+        """The mean response for values on the link scale, such as those of ``draws``."""
+        return self._posterior.family.mean(np.asarray(link, dtype=float))
 
     def predict(
         self, new: pd.DataFrame | None = None, *, without: Collection[str] = (), se: bool = True
     ) -> pd.DataFrame:
         """The linear predictor ``link``, its ``se``, its ``field`` part, and the ``response``.
 
-        ``without`` sets to zero the random intercepts of the named groups, "field" or "offset".
-        ``response`` is the inverse link of ``link``; for a total over cells, use ``draws``.
+        ``without`` sets to zero the random intercepts of the named groups, the lasting "field", the
+        "yearly" fields or the "offset". ``field`` is what all the fields add to ``link``, and
+        ``response`` is the inverse link. A delta model adds its predictors, ``link1`` and ``link2``.
         """
         new = self.data if new is None else new
         limits.refuse_above(len(new), limits.PREDICTION_ROWS, "rows to predict", "Split them.")
-        posterior, parts = self._posterior, []
-        field = posterior.mode.copy()
-        field[len(self.mesh.vertices) if self.mesh else 0 :] = 0
-        for start in range(0, max(len(new), 1), _CHUNK):
-            rows = self._rows(new.iloc[start : start + _CHUNK], without)
-            link = posterior.link(rows)
+        posterior, family, chunks = self._posterior, self._posterior.family, []
+        field = posterior.mode.reshape(posterior.parts, -1).copy()
+        field[:, sum(self._design.fields.blocks.values()) :] = 0
+        size = _CHUNK // posterior.parts**2
+        for start in range(0, max(len(new), 1), size):
+            rows = self._rows(new.iloc[start : start + size], without)
+            eta = posterior.eta(rows)
+            link = family.link(eta)[0]
             error = posterior.standard_error(rows) if se else np.full(link.size, np.nan)
-            parts.append([link, error, rows.latent @ field, posterior.family.mean(link)])
-        return pd.DataFrame(np.hstack(parts).T, new.index, ["link", "se", "field", "response"])
+            added, own = rows.latent @ field.ravel(), []
+            if posterior.parts > 1:
+                added, own = link - family.link(eta - added)[0], np.split(eta, 2)
+            chunks.append([link, error, added, family.mean(link), *own])
+        names = ["link", "se", "field", "response", "link1", "link2"][: len(chunks[0])]
+        return pd.DataFrame(np.hstack(chunks).T, new.index, names)
+
+    def index(
+        self, grid: pd.DataFrame, *, area: str = "cell_km2", level: float = 0.95
+    ) -> pd.DataFrame:
+        """Each year's total of ``area`` × response over a grid, at an offset of zero.
+
+        The grid lists each cell once, or once a year. The columns are ``year``, ``index`` (corrected
+        for bias), its interval ``low`` to ``high``, ``index_uncorrected``, ``log_se``, the centre of
+        gravity ``cog_x`` and ``cog_y`` with their errors, and a ``note``.
+        """
+        level = _checked_level(level)
+        return totals.index(self._posterior, self._design, self.data, self._y, grid, area, level)
 
     def draws(
         self,
@@ -153,23 +217,27 @@ class SpatialFit(Tabular):
         rng: np.random.Generator,
         *,
         without: Collection[str] = (),
+        corrected: bool = False,
     ) -> Array:
         """Joint draws of the linear predictor, one a row, with the mean and SD of ``predict``.
 
         Generators in the same state give the same draws of the model, whatever ``new`` is.
+        With ``corrected``, they centre on the mean of the latent effects and not on their mode, as
+        the corrected index does. Use that for totals.
         """
         if count < 1:
             raise InputError(f"The number of draws must be at least 1, not {count}.")
-        widest = max(len(self.data if new is None else new), self._posterior.mode.size, self.df)
+        rows = len(self.data if new is None else new) * self._posterior.parts
+        widest = max(rows, self._posterior.mode.size, self.df)
         limits.refuse_above(
             count * widest, limits.TABLE_CELLS, "drawn numbers", "Draw them in batches."
         )
-        return self._posterior.draws(self._rows(new, without), count, rng)
+        return self._posterior.draws(self._rows(new, without), count, rng, corrected)
 
     def simulate(self, rng: np.random.Generator, new: pd.DataFrame | None = None) -> Array:
         """A new response for each row, given the fitted field and random intercepts."""
         posterior = self._posterior
-        return posterior.family.simulate(posterior.link(self._rows(new)), posterior.shape, rng)
+        return posterior.family.simulate(posterior.eta(self._rows(new)), posterior.shape, rng)
 
     def effect(
         self, column: str, *, at: Mapping[str, Any] | None = None, points: int = 50
@@ -177,7 +245,7 @@ class SpatialFit(Tabular):
         """The response along one covariate or factor, with a 95 % interval, ``low`` to ``high``.
 
         Other numbers are at their mean and other factors at their commonest level, unless ``at``
-        sets them. The field and the random intercepts are zero, and an offset is at its mean.
+        sets them. The fields and the random intercepts are zero, and an offset is at its mean.
         """
         formula = self._design.formula
         covariates = list(dict.fromkeys(n for node in formula.covariates for n in node.columns))
@@ -202,10 +270,18 @@ class SpatialFit(Tabular):
             elif name != column:
                 other = self.data[name]
                 new[name] = other.mode().iloc[0] if name in factors else other.astype(float).mean()
-        table = self.predict(new, without=["field", *map(label, formula.groups)])
+        table = self.predict(new, without=["field", "yearly", *map(label, formula.groups)])
         mean = self._posterior.family.mean
         table["low"] = mean((table.link - 1.96 * table.se).to_numpy())
         table["high"] = mean((table.link + 1.96 * table.se).to_numpy())
-        table = table.drop(columns="field")
+        table = table[["link", "se", "response", "low", "high"]]
         table.insert(0, f"{column}_value" if column in table else column, new[column])
         return table
+
+
+def _checked_level(level: float) -> float:
+    if not 0 < level < 1:
+        raise InputError(
+            f"The level of an interval lies between 0 and 1, such as 0.95, not {level}."
+        )
+    return level

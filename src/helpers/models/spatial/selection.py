@@ -9,9 +9,9 @@ import pandas as pd
 from helpers.errors import InputError
 from helpers.inference.results import Tabular
 from helpers.models.spatial import fitting
-from helpers.models.spatial.formula import Formula
 from helpers.models.spatial.result import SpatialFit
-from helpers.models.spatial.variables import some
+from helpers.models.spatial.terms.formula import Formula
+from helpers.models.spatial.terms.variables import some
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,8 +31,20 @@ class Selection(Tabular):
 def refit(fit: SpatialFit, formula: Formula, data: pd.DataFrame) -> SpatialFit | None:
     """The same kind of model with other terms or rows; None if it fails or does not converge."""
     factors = [node.text for node in fit._design.levels if node.kind == "column"]
+    fields = fit._design.fields
     try:
-        other = fitting.fit(str(formula), data, fit.mesh, family=fit.family, factors=factors)
+        other = fitting.fit(
+            str(formula),
+            data,
+            fit.mesh,
+            family=fit.family,
+            factors=factors,
+            time=fields.time,
+            yearly=fields.yearly,
+            share_range=fields.share_range,
+            anisotropy=fields.anisotropy,
+            extra_years=fields.years.tolist(),
+        )
     except InputError:
         return None
     return other if other.check.converged else None
@@ -50,7 +62,7 @@ def _without(fit: SpatialFit, term: str) -> Formula:
 def select_backward(fit: SpatialFit, keep: Collection[str] = ()) -> Selection:
     """Drop the fixed term or smooth whose loss lowers AIC most, until none does.
 
-    Every model is fitted to the same rows. The field, the random intercepts, the terms in ``keep``
+    Every model is fitted to the same rows. The fields, the random intercepts, the terms in ``keep``
     and those inside an interaction stay. A refit that fails is counted and never chosen.
     """
     kept = set()

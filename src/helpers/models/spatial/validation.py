@@ -1,5 +1,6 @@
 """Check a fit against its data: quantile residuals, and cross-validation by blocks of space."""
 
+import itertools
 import math
 from dataclasses import dataclass
 
@@ -10,13 +11,13 @@ from scipy.special import logsumexp, ndtri
 from helpers.errors import InputError
 from helpers.inference.arrays import Array
 from helpers.inference.results import Tabular
-from helpers.models.spatial.design import POSITION
-from helpers.models.spatial.formula import label
 from helpers.models.spatial.result import SpatialFit
 from helpers.models.spatial.selection import refit
-from helpers.models.spatial.variables import known_codes, numbers, require
+from helpers.models.spatial.terms.fields import positions
+from helpers.models.spatial.terms.formula import label
+from helpers.models.spatial.terms.variables import known_codes
 
-_NODES = np.linspace(-6, 6, 97)  # of a standard normal, for the predictive density
+_NODES = {1: np.linspace(-6, 6, 97), 2: np.linspace(-4.5, 4.5, 31)}  # by the number of predictors
 
 
 def quantile_residuals(fit: SpatialFit, rng: np.random.Generator, simulations: int = 250) -> Array:
@@ -28,7 +29,7 @@ def quantile_residuals(fit: SpatialFit, rng: np.random.Generator, simulations: i
     if not 20 <= simulations <= 10_000:
         raise InputError(f"Use from 20 to 10,000 simulations, not {simulations}.")
     posterior, rows, y = fit._posterior, fit._rows(None), fit._y
-    eta = posterior.link(rows) + rows.latent @ posterior.factor.draw(1, rng)[0]
+    eta = posterior.eta(rows) + rows.latent @ posterior.factor.draw(1, rng)[0]
     below, tied = np.zeros(y.size), np.ones(y.size)
     for _ in range(simulations):
         simulated = posterior.family.simulate(eta, posterior.shape, rng)
@@ -69,8 +70,7 @@ def cross_validate(
     and ``rng`` alone, so the same seed compares models fairly. The predictive density averages
     over the error of the linear predictor.
     """
-    require(fit.data, "XY", "Blocks of space need X and Y, in km.")
-    points = np.column_stack([numbers(axis, fit.data) for axis in POSITION])
+    points = positions(fit.data, "Blocks of space need X and Y, in km.")
     if block_km is None:
         block_km = float(np.ptp(points, axis=0).max()) / 8 * (1 + 1e-9) or 1.0
     if not (block_km > 0 and 2 <= folds <= 100):
@@ -108,21 +108,31 @@ def _score(fit: SpatialFit, new: pd.DataFrame, y: Array) -> Array:
     names = np.array([label(group) for group in groups], dtype=object)
     unseen = np.array([known_codes(*item, new, None) < 0 for item in groups.items()], dtype=bool)
     unseen = unseen.reshape(names.size, y.size).T
-    link, variance = np.zeros(y.size), np.zeros(y.size)
+    family, shape, parts = posterior.family, posterior.shape, posterior.parts
+    eta, covariance = np.zeros((parts, y.size)), np.zeros((parts, parts, y.size))
     for which in {tuple(row) for row in unseen.tolist()}:
-        rows, without = np.all(unseen == which, axis=1), names[list(which)]
-        predicted = fit.predict(new[rows], without=list(without))
-        link[rows] = predicted.link
-        variance[rows] = predicted.se**2 + sum(
-            fit._parameter(f"sd (1 | {n})") ** 2 for n in without
-        )
-    se, family, shape = np.sqrt(variance), posterior.family, posterior.shape
+        these, without = np.all(unseen == which, axis=1), list(names[list(which)])
+        rows = fit._rows(new[these], without)
+        eta[:, these] = posterior.eta(rows).reshape(parts, -1)
+        added = [
+            sum(fit._parameter(f"{p}sd (1 | {n})") ** 2 for n in without) for p in family.parts
+        ]
+        covariance[..., these] = posterior.covariance(rows) + np.diag(added)[..., None]
+    link, slopes, _ = family.link(eta.ravel())
+    slopes = slopes.reshape(parts, y.size)
+    variance = np.maximum(np.einsum("an,abn,bn->n", slopes, covariance, slopes), 0)
     if fit.family == "gaussian":
         total = variance + fit.phi**2
         density = -((y - link) ** 2 / total + np.log(2 * math.pi * total)) / 2
     else:
+        variances, axes = np.linalg.eigh(covariance.T)
+        roots = (axes * np.sqrt(np.maximum(variances, 0))[:, None]).transpose(1, 0, 2)
+        nodes = np.array(list(itertools.product(_NODES[parts], repeat=parts)))
+        log_weights = -np.sum(nodes**2, axis=1) / 2
+        density = np.full(y.size, -np.inf)
         with np.errstate(all="ignore"):
-            losses = [family.loss(y, np.clip(link + z * se, -300, 300), shape)[0] for z in _NODES]
-        log_weights = -(_NODES**2) / 2 - logsumexp(-(_NODES**2) / 2)
-        density = logsumexp(log_weights[:, None] - losses, axis=0) - family.constant(y, shape)[0]
-    return np.column_stack([link, se, family.mean(link), density])
+            for node, weight in zip(nodes, log_weights - logsumexp(log_weights), strict=True):
+                loss = family.loss(y, np.clip(eta + roots @ node, -300, 300).ravel(), shape)[0]
+                density = np.logaddexp(density, weight - loss)
+        density -= family.constant(y, shape)[0]
+    return np.column_stack([link, np.sqrt(variance), family.mean(link), density])

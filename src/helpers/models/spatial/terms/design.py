@@ -8,16 +8,16 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
-from scipy import sparse
+from scipy import linalg, sparse
 
 from helpers.errors import InputError
 from helpers.inference.arrays import Array
 from helpers.models.spatial import limits
-from helpers.models.spatial.formula import Formula, SmoothTerm, Term, is_factor_call, label
-from helpers.models.spatial.mesh import Mesh
-from helpers.models.spatial.smooths import Smooth
-from helpers.models.spatial.syntax import Node
-from helpers.models.spatial.variables import (
+from helpers.models.spatial.terms.fields import Corners, Fields
+from helpers.models.spatial.terms.formula import Formula, SmoothTerm, Term, is_factor_call, label
+from helpers.models.spatial.terms.smooths import Smooth
+from helpers.models.spatial.terms.syntax import Node
+from helpers.models.spatial.terms.variables import (
     Level,
     categories,
     is_text,
@@ -28,7 +28,6 @@ from helpers.models.spatial.variables import (
 )
 from helpers.words import listing
 
-POSITION = (Node("column", "X"), Node("column", "Y"))
 _FEWER = "Use fewer rows, factor levels or smooths."
 
 Column = tuple[tuple[Node, int | None], ...]  # a product of numbers and of indicators of a level
@@ -50,18 +49,39 @@ class Rows:
         parts = self.weight.ravel(), self.index.ravel(), width * np.arange(rows + 1)
         return sparse.csr_array(parts, (rows, self.size))
 
+    def for_parts(self, offsets: tuple[int, ...]) -> "Rows":
+        """The rows once for each part of a model, which has effects of its own.
+
+        ``offsets`` is 1 for the part that takes the offset, and otherwise 0.
+        """
+        parts = len(offsets)
+        if parts == 1:
+            return self
+        return Rows(
+            linalg.block_diag(*[self.fixed] * parts),
+            np.outer(offsets, self.offset).ravel(),
+            np.vstack([self.index + part * self.size for part in range(parts)]),
+            np.tile(self.weight, (parts, 1)),
+            parts * self.size,
+        )
+
 
 class Design:
     """What a fit learns from its table before it sees the response: levels, knots and columns.
 
-    ``blocks`` gives the number of latent effects of the field, each grouping and each smooth.
+    ``blocks`` gives the number of latent effects of the fields, each grouping and each smooth.
     ``notes`` says what had to be left out.
     """
 
     def __init__(
-        self, formula: Formula, data: pd.DataFrame, mesh: Mesh | None, factors: Collection[str]
+        self,
+        formula: Formula,
+        data: pd.DataFrame,
+        fields: Fields,
+        factors: Collection[str],
+        parts: int,
     ) -> None:
-        self.formula, self.mesh = formula, mesh
+        self.formula, self.fields, self.mesh = formula, fields, fields.mesh
         self.notes: list[str] = []
         self.levels: dict[Node, list[Level]] = {}
         for node in dict.fromkeys(node for term in formula.fixed for node in term):
@@ -80,13 +100,14 @@ class Design:
         for term in formula.smooths:
             self._add_smooth(term, numbers(term.variable, data))
         self.blocks = {
-            **({} if mesh is None else {"field": len(mesh.vertices)}),
+            **fields.blocks,
             **{f"(1 | {label(group)})": len(levels) for group, levels in self.groups.items()},
             **{str(term): smooth.means.size for term, smooth in self.smooths.items()},
         }
         self.names = [*map(self._name, self._columns), *map(str, self.smooths)]
-        width = 3 + len(self.groups) + sum(smooth.means.size for smooth in self.smooths.values())
-        cells = len(data) * (len(self.names) + width * (width + 1) // 2)
+        width = 3 * max(len(fields.blocks), 1) + len(self.groups)
+        width += sum(smooth.means.size for smooth in self.smooths.values())
+        cells = len(data) * parts**2 * (len(self.names) + width * (width + 1) // 2)
         limits.refuse_above(cells, limits.TABLE_CELLS, "numbers in the model's matrices", _FEWER)
         self._kept = np.arange(len(self.names))
         self._drop_collinear(self._fixed(data))
@@ -180,9 +201,14 @@ class Design:
             fixed[place] = smooth.line(numbers(term.variable, data))
         return fixed[self._kept].T
 
-    def rows(self, data: pd.DataFrame, without: Collection[str] = ()) -> Rows:
-        """The matrices for a table. Groups, the field or the offset in ``without`` are zero."""
-        optional = [*map(label, self.formula.groups), "field", "offset"]
+    def rows(
+        self, data: pd.DataFrame, without: Collection[str] = (), corners: Corners | None = None
+    ) -> Rows:
+        """The matrices for a table. Groups, fields or the offset in ``without`` are zero.
+
+        ``corners`` spares the search of the mesh when the same places come in every year.
+        """
+        optional = [*map(label, self.formula.groups), "field", "yearly", "offset"]
         for name in without:
             if name not in optional:
                 raise InputError(
@@ -195,12 +221,8 @@ class Design:
             require(data, node.columns, 'Add the offset, or predict at 0 with without=["offset"].')
             offset += numbers(node, data)
         parts = [(np.zeros((count, 0), dtype=np.int64), np.zeros((count, 0)))]
-        firsts = iter(np.cumsum([0, *self.blocks.values()]))
-        if self.mesh is not None:
-            next(firsts)
-            if "field" not in without:
-                require(data, "XY", "The field needs X and Y, in km.")
-                parts.append(self.mesh.interpolation(*(numbers(axis, data) for axis in POSITION)))
+        parts += self.fields.weights(data, without, corners)
+        firsts = iter(np.cumsum([0, *self.blocks.values()])[len(self.fields.blocks) :])
         for (group, levels), first in zip(self.groups.items(), firsts, strict=False):
             if label(group) not in without:
                 remedy = f'For a typical group, predict with without=["{label(group)}"].'

@@ -1,13 +1,14 @@
 """Minimise the Laplace objective within bounds, and measure its curvature at the minimum."""
 
 import math
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
 from helpers.inference.arrays import Array
-from helpers.models.spatial.laplace import Laplace, Point
+from helpers.models.spatial.numerics.laplace import EXACT, Laplace, Point
 
 Mask = NDArray[np.bool_]
 
@@ -24,15 +25,15 @@ _WIDEST_ERROR = 30.0  # in link units or on a log scale: such a parameter is not
 class Optimum:
     """Where the search ended.
 
-    ``root`` times its transpose is the covariance of θ. It holds fixed what is on a bound, has
-    collapsed, or lies along one of the ``flat`` directions (columns). ``sensitivity`` is the
-    derivative of the mode in θ.
+    ``root`` times its transpose is the covariance of θ. It holds fixed what is on a bound, is
+    ``idle`` because a variance collapsed, or lies along one of the ``flat`` directions (columns).
+    ``sensitivity`` is the derivative of the mode in θ.
     """
 
     point: Point
     converged: bool
     on_bound: Mask
-    collapsed: Mask
+    idle: Mask
     flat: Array
     root: Array
     sensitivity: Array
@@ -44,18 +45,22 @@ class Search:
     def __init__(self, model: Laplace, lower: Array, upper: Array, unit: float) -> None:
         self.model, self.lower, self.upper, self.unit = model, lower, upper, unit
 
-    def run(self, point: Point) -> Optimum:
+    def run(self, start: Array) -> Optimum | None:
+        """None if the objective cannot be computed at the start."""
+        point = self.model.evaluate(start, tolerance=1e-5)
+        if point is None:
+            return None
         hessian = self._rough_hessian(point)
+        amplitudes = self.model.cuts[0] + len(self.model.prior.blocks)
         for remaining in reversed(range(ROUNDS)):
             point = self._descend(point, hessian)
-            revived = self._revive_field(point)
-            if revived:
-                point = self._descend(revived, self._rough_hessian(revived))
+            if better := _best(self._restarts(point), point.value - 1e-6):
+                point = self._descend(better, self._rough_hessian(better))
             hessian, sensitivity = self._differences(point)
-            on_bound, collapsed = self._pinned(point), self._collapsed(point)
+            on_bound, idle = self._pinned(point), self._idle(point)
             free = ~on_bound
-            if self.model.prior.mesh is not None and collapsed[self.model.cuts[0]]:
-                free[self.model.cuts[1] - 1] = on_bound[self.model.cuts[1] - 1] = False
+            free[amplitudes:] &= ~idle[amplitudes:]
+            on_bound[amplitudes:] &= ~idle[amplitudes:]
             curvatures, directions = _eigen(hessian, free)
             floored = np.maximum(np.abs(curvatures), _LEAST_CURVATURE)
             decrement = np.sum((point.gradient @ directions) ** 2 / floored)
@@ -69,12 +74,12 @@ class Search:
             curvatures, directions = np.linalg.eigh(hessian)
             hessian = directions * np.maximum(np.abs(curvatures), 1e-3) @ directions.T
         converged = converged and bool(np.isfinite(hessian).all())
-        curvatures, directions = _eigen(hessian, free & ~collapsed)
+        curvatures, directions = _eigen(hessian, free & ~idle)
         errors = directions / np.sqrt(np.maximum(curvatures, _LEAST_CURVATURE))
         flat = np.array([self._length(error) > _WIDEST_ERROR for error in errors.T], dtype=bool)
         # The symmetric root does not depend on the eigenvectors' signs, so neither do the draws.
         root = errors[:, ~flat] @ directions[:, ~flat].T
-        return Optimum(point, converged, on_bound, collapsed, errors[:, flat], root, sensitivity)
+        return Optimum(point, converged, on_bound, idle, errors[:, flat], root, sensitivity)
 
     def _length(self, step: Array, link_weight: float = 1.0) -> float:
         """The largest change in any row's η, or in any other parameter."""
@@ -86,23 +91,26 @@ class Search:
         low = (point.theta <= self.lower) & (point.gradient > 0)
         return low | ((point.theta >= self.upper) & (point.gradient < 0))
 
-    def _collapsed(self, point: Point) -> Mask:
+    def _idle(self, point: Point) -> Mask:
         mask = np.zeros(point.theta.size, dtype=bool)
-        mask[self.model.cuts[0] + np.flatnonzero(point.effective_df < _COLLAPSED_DF)] = True
+        mask[slice(*self.model.cuts)] = self.model.prior.idle(point.effective_df < _COLLAPSED_DF)
         return mask
 
     def _rough_hessian(self, point: Point) -> Array:
         model = self.model
         first, second = model.cuts
         diagonal = np.full(point.theta.size, float(np.count_nonzero(model.y)))
-        blocks = np.maximum(point.effective_df, 1)
-        diagonal[first:second] = np.append(blocks, blocks[:1] / 2)[: second - first]
+        diagonal[first:second] = model.prior.users @ np.maximum(point.effective_df, 1)
+        diagonal[first + len(model.prior.blocks) : second] /= 2
         hessian = np.diag(diagonal)
         hessian[:first, :first] = model.coefficient_information(point) + 1e-6 * np.eye(first)
         return hessian
 
     def _move(self, point: Point, step: Array) -> Point | None:
-        return self.model.evaluate(np.clip(point.theta + step, self.lower, self.upper), point)
+        """Far from the optimum, a rough mode will do."""
+        gain = min(abs(float(step @ point.gradient)), 1.0)
+        theta = np.clip(point.theta + step, self.lower, self.upper)
+        return self.model.evaluate(theta, point, max(1e-5 * gain**2, EXACT))
 
     def _descend(self, point: Point, hessian: Array) -> Point:
         """BFGS with backtracking, on the parameters that no bound holds."""
@@ -146,21 +154,30 @@ class Search:
             )
         return point
 
-    def _revive_field(self, point: Point) -> Point | None:
-        """A field that has collapsed at one range may yet be useful at another."""
-        amplitude, log_range = self.model.cuts[0], self.model.cuts[1] - 1
-        if self.model.prior.mesh is None or not self._collapsed(point)[amplitude]:
-            return None
-        trials = []
-        for value in np.linspace(self.lower[log_range], self.upper[log_range], 9)[1:-1]:
-            theta = point.theta.copy()
-            theta[[amplitude, log_range]] = 0.05, value
-            trials.append(self.model.evaluate(theta, point))
-        return _best(trials, point.value - 1e-6)
+    def _restarts(self, point: Point) -> Iterator[Point | None]:
+        """Points from which another optimum may be reached.
+
+        A field that has collapsed at one range may yet be useful at another. And where surveys are
+        mostly two years apart, ρ and −ρ fit almost alike.
+        """
+        first, idle = self.model.cuts[0], self._idle(point)
+        for amplitude, block in enumerate(self.model.prior.blocks, first):
+            changes = []
+            if block.in_space and idle[amplitude] and idle[reach := first + block.in_space[0]]:
+                ranges = np.linspace(self.lower[reach], self.upper[reach], 9)[1:-1]
+                changes = [{amplitude: 0.05, reach: value} for value in ranges]
+            for rho in (first + place for place in block.in_time):
+                changes.append({rho: -point.theta[rho]})
+                if idle[amplitude]:
+                    changes += [{amplitude: 0.05, rho: value} for value in (-1.5, 1.5)]
+            for change in changes:
+                theta = point.theta.copy()
+                theta[list(change)] = list(change.values())
+                yield self.model.evaluate(theta, point, 1e-10)
 
     def _leave_saddle(self, point: Point, direction: Array) -> Point | None:
         direction = direction / self._length(direction)
-        trials = [self._move(point, size * direction) for size in (0.5, -0.5, 0.05, -0.05)]
+        trials = (self._move(point, size * direction) for size in (0.5, -0.5, 0.05, -0.05))
         return _best(trials, point.value - _ACCEPT)
 
     def _differences(self, point: Point) -> tuple[Array, Array]:
@@ -173,11 +190,12 @@ class Search:
             if beside:
                 hessian[index] = (beside.gradient - point.gradient) / step
                 sensitivity[:, index] = (beside.mode - point.mode) / step
+            del beside  # its factor may be large
         return (hessian + hessian.T) / 2, sensitivity
 
 
-def _best(trials: list[Point | None], to_beat: float) -> Point | None:
-    better = [trial for trial in trials if trial and trial.value < to_beat]
+def _best(trials: Iterable[Point | None], to_beat: float) -> Point | None:
+    better = (trial for trial in trials if trial and trial.value < to_beat)
     return min(better, key=lambda trial: trial.value, default=None)
 
 

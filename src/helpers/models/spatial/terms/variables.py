@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from helpers.errors import InputError
 from helpers.inference.arrays import Array
-from helpers.models.spatial.formula import Term, evaluate, label
-from helpers.models.spatial.syntax import Node
+from helpers.models.spatial.terms.formula import Term, evaluate, label
+from helpers.models.spatial.terms.syntax import Node
 from helpers.words import listing
 
 Level = tuple[str, ...]  # one label for each column of a grouping

@@ -9,7 +9,7 @@ import numpy as np
 from helpers.errors import InputError
 from helpers.inference.arrays import Array
 from helpers.models.spatial import limits
-from helpers.models.spatial.syntax import Node, parse
+from helpers.models.spatial.terms.syntax import Node, parse
 from helpers.words import listing
 
 Term = tuple[Node, ...]  # the variables that interact

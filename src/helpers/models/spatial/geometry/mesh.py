@@ -11,7 +11,7 @@ from scipy.sparse.csgraph import connected_components
 from helpers.errors import InputError
 from helpers.inference.arrays import Array
 from helpers.models.spatial import limits
-from helpers.models.spatial.coordinates import look_like_degrees, points_km
+from helpers.models.spatial.geometry.coordinates import look_like_degrees, points_km
 
 Index = NDArray[np.int64]
 
@@ -77,11 +77,15 @@ class Mesh:
     def finite_elements(self) -> tuple[sparse.csr_array, sparse.csr_array, sparse.csr_array]:
         """The diagonal mass matrix C, the stiffness matrix G1, and G2 = G1 C⁻¹ G1."""
         mass = np.bincount(self.triangles.ravel(), np.repeat(self._areas / 3, 3))
-        local = self._edges @ self._edges.transpose(0, 2, 1) / (4 * self._areas[:, None, None])
-        places = np.repeat(self.triangles, 3, axis=1).ravel(), np.tile(self.triangles, 3).ravel()
-        stiffness = sparse.csr_array((local.ravel(), places))
+        stiffness = self._stiffness(np.eye(2))
         squared = stiffness @ sparse.diags_array(1 / mass) @ stiffness
         return sparse.diags_array(mass, format="csr"), stiffness, squared.tocsr()
+
+    def _stiffness(self, metric: Array) -> sparse.csr_array:
+        """G1, with the products of edges taken through a 2 × 2 matrix. Zeros stay stored."""
+        local = self._edges @ metric @ self._edges.transpose(0, 2, 1)
+        places = np.repeat(self.triangles, 3, axis=1).ravel(), np.tile(self.triangles, 3).ravel()
+        return sparse.csr_array(((local / (4 * self._areas[:, None, None])).ravel(), places))
 
     def contains(self, x: ArrayLike, y: ArrayLike) -> NDArray[np.bool_]:
         """Which points lie on the mesh."""

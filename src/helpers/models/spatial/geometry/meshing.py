@@ -19,8 +19,8 @@ from scipy.sparse.csgraph import connected_components
 from helpers.errors import InputError
 from helpers.inference.arrays import Array
 from helpers.models.spatial import limits
-from helpers.models.spatial.coordinates import points_km
-from helpers.models.spatial.mesh import Index, Mesh
+from helpers.models.spatial.geometry.coordinates import points_km
+from helpers.models.spatial.geometry.mesh import Index, Mesh
 
 Shapes = NDArray[np.object_]
 

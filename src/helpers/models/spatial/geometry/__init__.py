@@ -1,0 +1,1 @@
+"""Positions in km, and the meshes that carry a field."""

@@ -1,0 +1,1 @@
+"""The Laplace approximation, its sparse algebra, and the search for its maximum."""

@@ -28,7 +28,11 @@ def _prepare(arguments: Arguments) -> "Request":
     from helpers.publishing import request
 
     return request.prepare(
-        arguments.chapter, dict(arguments.parameter), arguments.file, arguments.book
+        arguments.chapter,
+        dict(arguments.parameter),
+        arguments.file,
+        arguments.book,
+        columns=arguments.column,
     )
 
 
@@ -102,6 +106,7 @@ def _sweep(arguments: Arguments) -> None:
         jobs=arguments.jobs,
         scheduler=arguments.scheduler,
         project=arguments.book,
+        columns=arguments.column,
     )
 
 
@@ -161,12 +166,18 @@ _OPTIONS: dict[str, dict[str, Any]] = {
         "action": "append",
         "default": [],
         "metavar": ("NAME", "VALUE"),
-        "help": "set a parameter or a table; may be repeated",
+        "help": "set a parameter, or a table: a path or '{file: PATH, ...}'; may be repeated",
     },
     "-f --file": {
         "type": Path,
         "metavar": "PARAMS.yml",
         "help": "parameters from a file, with paths relative to it",
+    },
+    "--column": {
+        "action": "append",
+        "default": [],
+        "metavar": "[TABLE.]NAME=HEADER",
+        "help": "read the chapter's column NAME from your file's column HEADER; may be repeated",
     },
     "--out": {"type": Path, "metavar": "DIR", "required": True, "help": "the folder to write to"},
     "--jobs": {
@@ -213,11 +224,11 @@ def _parser() -> argparse.ArgumentParser:
     build.add_argument(
         "--no-execute", dest="execute", action="store_false", help="render the stored outputs"
     )
-    add(_run, "chapter", "-p --parameter", "-f --file", "--out", "--book")
+    add(_run, "chapter", "-p --parameter", "-f --file", "--column", "--out", "--book")
     add(_list, "--book").add_argument("chapter", nargs="?", **_OPTIONS["chapter"])
     add(_template, "chapter", "--out", "--book")
-    add(_check, "chapter", "-p --parameter", "-f --file", "--book")
-    add(_sweep, "chapter", "grid", "--out", "--jobs", "--book").add_argument(
+    add(_check, "chapter", "-p --parameter", "-f --file", "--column", "--book")
+    add(_sweep, "chapter", "grid", "--column", "--out", "--jobs", "--book").add_argument(
         "--scheduler", metavar="URL", help="run on this Dask cluster"
     )
     add(_data).add_argument("--download", action="store_true", help="fetch what is missing")

@@ -1,7 +1,6 @@
 """Workbooks, Parquet, R files, DataFrames and year-by-age layouts."""
 
-import shutil
-import subprocess
+from pathlib import Path
 
 import numpy as np
 import openpyxl
@@ -14,6 +13,7 @@ from helpers.data.reader import read_table, split_source
 from helpers.data.schema import AGE, AREA, YEAR, Column, Schema
 from helpers.errors import InputError
 
+FROM_R = Path(__file__).parent / "r"
 WEIGHT = Column("weight_kg", "Mean weight", unit="kg", above=0)
 MORTALITY = Column("m", "Natural mortality", unit="per year", at_least=0)
 BY_AGE = Schema((YEAR, AGE, WEIGHT), key=("year", "age"))
@@ -21,6 +21,24 @@ TWO = Schema((YEAR, AGE, WEIGHT, MORTALITY), key=("year", "age"))
 LONG = pd.DataFrame(
     {"year": [2020, 2020, 2021, 2021], "age": [3, 4, 3, 4], "weight_kg": [0.1, 1.5, 0.25, 2.0]}
 )
+PLUS_GROUPS = [
+    "gp",
+    "X.gp",
+    "GP",
+    "plus",
+    "Plus group",
+    "+",
+    "X.",
+    "PG",
+    "4plus",
+    "4p",
+    ">=4",
+    ">3",
+    "X4.",
+    "4+gp",
+    "Age 4 and older",
+]
+CORNERS = ["Year/Age (kg)", "Year_age [kg]", "Year\\Age kg", "kg", "(kg)", "Weight (kg)", "Age"]
 ROWS = [list(LONG), *LONG.to_numpy().tolist()]
 LOWESTOFT = "Stock weight (kilograms)\t\n1\t4\n2020\t2021\t\n3\t4\n1\n0.1\t1.5\n0.25\t2\n"
 
@@ -108,19 +126,12 @@ def test_r_files(tmp_path, compression):
     assert_reads(f"{tmp_path / 'a.rda'}#b")
 
 
-@pytest.mark.skipif(not shutil.which("Rscript"), reason="R is not installed")
-def test_files_that_r_itself_wrote(tmp_path):
-    script = """
-    m <- matrix(c(0.1, 0.25, 1.5, 2), 2, dimnames = list(2020:2021, 3:4))
-    f <- function(x) x; fit <- lm(m[, 1] ~ 1); save(f, fit, m, file = "all.RData")
-    saveRDS(t(m), "t.rds", version = 2); write.table(m, "m.txt"); write.csv2(m, "m.csv")
-    write.csv(data.frame(m), "x.csv")
-    saveRDS(data.frame(age = 1:3, area = factor(c("Troms\\u00f8", NA, "a")), id = as.character(7:9),
-        seen = c(TRUE, NA, FALSE), day = as.Date("2020-05-01"))[3:1, ], "kinds.rds")
-    """
-    subprocess.run(["Rscript", "-e", script], cwd=tmp_path, check=True)
-    for name in ("all.RData", "t.rds", "m.txt", "m.csv", "x.csv"):
-        assert_reads(tmp_path / name)
+@pytest.mark.parametrize("name", ["all.RData", "t.rds", "m.txt", "m.csv", "x.csv", "gp.csv"])
+def test_matrices_that_r_itself_wrote(name):
+    assert_reads(FROM_R / name)
+
+
+def test_the_kinds_of_column_in_r():
     expected = {
         "age": [3, 2, 1],
         "area": ["a", np.nan, "Tromsø"],
@@ -128,7 +139,55 @@ def test_files_that_r_itself_wrote(tmp_path):
         "seen": [0, np.nan, 1],
         "day": ["2020-05-01"] * 3,
     }
-    assert_reads(tmp_path / "kinds.rds", Schema((AGE,), open=True), pd.DataFrame(expected))
+    assert_reads(FROM_R / "kinds.rds", Schema((AGE,), open=True), pd.DataFrame(expected))
+
+
+def test_no_column_of_an_r_file_is_lost_or_changed_without_a_word():
+    checked = read_table(FROM_R / "columns.rds", Schema((AGE,), open=True))
+    expected = {
+        "age": [10, 2, 3],
+        "falling": [3, 2, 1],
+        "real": [1, 0, -1],
+        "sorted": [1, 2, 3],
+        "strings": [1.5, np.nan, 3],
+        "whole": [4, np.nan, 6],
+        "period": pd.Categorical(["10", "9", None], ["10", "9"]),
+        "scaled": [-1, 0, 1],
+        "means": [4, 5, 6],
+        "counts.a": [1, 2, 3],
+        "counts.b": [4, 5, 6],
+        "bare.1": [1, 2, 3],
+        "bare.2": [4, 5, 6],
+        "inner.p": [7, 8, 9],
+        "wrapped": [0.5, 1.5, 2.5],
+        "summer": "2020-07-01 00:30:00",
+        "west": "2020-12-31 23:00:00",
+        "local": "1970-01-01",
+    }
+    assert_frame_equal(checked.frame, pd.DataFrame(expected))
+    lost, text, zone = checked.warnings
+    assert 'left out "lists" and "complex"' in lost
+    assert '"whole": R holds this as text' in text
+    assert '"local"' in zone and "UTC" in zone
+
+
+@pytest.mark.parametrize(
+    ("name", "header"), [("series", "lynx"), ("one-series", "value"), ("no-row-names", "lynx")]
+)
+def test_r_time_series_keep_their_years(name, header):
+    source = {"file": FROM_R / f"{name}.rds", "columns": {"weight_kg": header}}
+    expected = pd.DataFrame({"year": [1900, 1901], "weight_kg": [4.0, 6.0]})
+    assert_reads(source, Schema((YEAR, WEIGHT)), expected)
+
+
+def test_categories_and_lists_in_parquet(tmp_path):
+    frame = pd.DataFrame(
+        {"age": [1, 2], "a": pd.Categorical(["7", "8"]), "b": ["7", "8"], "c": [[1], [2]]}
+    )
+    frame.to_parquet(tmp_path / "a.parquet")
+    checked = read_table(tmp_path / "a.parquet", Schema((AGE,), open=True))
+    assert_frame_equal(checked.frame, frame[["age", "a"]].assign(b=[7, 8]))
+    assert 'left out "c"' in checked.warnings[0]
 
 
 @pytest.mark.parametrize(
@@ -140,7 +199,17 @@ def test_files_that_r_itself_wrote(tmp_path):
         "year,weight_kg_4,weight_kg_3\n2020,1.5,0.1\n2021,2,0.25",
         "age,2020,2021\n3,0.1,0.25\n4+,1.5,2",
         "year,2,3,4\n2020,,0.1,1.5\n2021,NA,0.25,2",
+        *(f"year,3,{plus}\n2020,0.1,1.5\n2021,0.25,2" for plus in PLUS_GROUPS),
+        *(f"age,2020,2021\nAge 3,0.1,0.25\n{plus},1.5,2" for plus in ("gp", "+gp", "4 and older")),
+        *(f"{corner},3,4\n2020,0.1,1.5\n2021,0.25,2" for corner in CORNERS),
+        "year,weight_kg_3,weight_kg_gp\n2020,0.1,1.5\n2021,0.25,2",
+        "Age/Year (kg),2020,2021\n3,0.1,0.25\n4,1.5,2",
+        ",2019\nyear,3,4\n2020,0.1,1.5\n2021,0.25,2",
+        "Year,Age,\n,3,4\n2020,0.1,1.5\n2021,0.25,2",
         LOWESTOFT,
+        LOWESTOFT.replace("1\t4\n", "from the group of 2022\n"),
+        LOWESTOFT.replace("1\t4\n", "\n"),
+        LOWESTOFT.replace("0.1", "2020 0.1").replace("0.25", "2021 0.25"),
         LOWESTOFT.replace("\t", ", ").replace("\n", "\r\n"),
         LOWESTOFT.replace("\t", ","),
         LOWESTOFT.replace(".", ","),
@@ -166,6 +235,10 @@ def test_the_short_lowestoft_forms(tmp_path, form, values):
         (",X3,X4\n1,0.1,1.5\n2,0.25,2", BY_AGE, "may only count the rows"),
         ("year,3,Age 3\n2020,0.1,1", BY_AGE, "both age 3"),
         ("year,3 (g),4 (g)\n2020,100,1500", BY_AGE, 'unit "g"'),
+        ("Year/Age (g),3,4\n2020,100,1500", BY_AGE, 'unit "g"'),
+        ("Year (g),3,4\n2020,100,1500", BY_AGE, 'unit "g"'),
+        ("age,10,11\n3,0.1,1.5", BY_AGE, '"year" is missing'),
+        (LOWESTOFT.replace("\t1.5", "\t1 500"), BY_AGE, "row 6: found 3 values"),
         ("year,3,4\n2020,0.1,1.5", TWO, "weight_kg and m are needed"),
         (LOWESTOFT.replace("kilograms", "grams"), BY_AGE, 'unit "grams"'),
         (LOWESTOFT.replace("2021", "2022"), BY_AGE, "calls for 3"),
@@ -177,6 +250,56 @@ def test_the_short_lowestoft_forms(tmp_path, form, values):
 def test_faults_in_year_by_age_layouts(tmp_path, content, schema, words):
     with pytest.raises(InputError, match=words):
         read_table(text(tmp_path, content), schema)
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        *(
+            (f"year,3,4,{header}\n2020,0.1,1.5,9\n2021,0.25,2,9", f'left out "{header}"')
+            for header in ("2+", "X3.", "Total", "old", "5-7", "X.1", "...4")
+        ),
+        ("year,2+,3,4\n2020,9,0.1,1.5\n2021,9,0.25,2", 'left out "2+"'),
+        ("year,3,4+,3+\n2020,0.1,1.5,9\n2021,0.25,2,9", 'left out "3+"'),
+        ("year,3,4,\n2020,0.1,1.5,9\n2021,0.25,2,9", "left out column 4"),
+        ("age,2020,2021\n3,0.1,0.25\n4,1.5,2\n2+,9,9", 'row 4: left out the age "2+"'),
+        ("age,2020,2021\n3,0.1,0.25\n4,1.5,2\nTOTAL,9,9", 'row 4: skipped "TOTAL"'),
+        (LONG.to_csv(index=False) + "2020,1+,9", 'row 6: left out the age "1+"'),
+        (LOWESTOFT.replace("1.5", "1.5 9").replace("\t2\n", " 2 9\n"), "The rest were left out"),
+    ],
+)
+def test_other_numbers_among_the_ages_are_left_out_aloud(tmp_path, content, words):
+    checked = read_table(text(tmp_path, content), BY_AGE)
+    assert_frame_equal(checked.frame, LONG)
+    assert words in checked.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("content", "ages"),
+    [
+        ("year,0+,1+,2+\n2020,1,2,3", [0, 1, 2]),
+        ("year,5+,4,3\n2020,1,2,3", [3, 4, 5]),
+        ("year,age,weight_kg\n2020,3+,1\n2021,3,1\n2021,4,1\n2021,5+,1", [3, 3, 4, 5]),
+    ],
+)
+def test_a_plus_that_is_no_total_is_kept(tmp_path, content, ages):
+    checked = read_table(text(tmp_path, content), BY_AGE)
+    assert (checked.frame.age.tolist(), checked.warnings) == (ages, ())
+
+
+def test_a_lowestoft_file_with_two_digit_years(tmp_path):
+    path = text(tmp_path, LOWESTOFT.replace("2020\t2021", "99 00"))
+    assert_reads(path, expected=LONG.assign(year=[1999, 1999, 2000, 2000]))
+
+
+@pytest.mark.parametrize(
+    "names", [("sw.dat", "nm.dat"), ("WEST.TXT", "NATMOR"), ("cod-sw.dat", "cod_nm.dat")]
+)
+def test_the_standard_names_of_an_assessment(tmp_path, names):
+    text(tmp_path, LOWESTOFT, names[0])
+    text(tmp_path, "M\n1 5\n2020 2021\n3 4\n3\n0.2\n", names[1])
+    text(tmp_path, LOWESTOFT.replace("0.1", "7"), "cw.dat")
+    assert_reads(tmp_path, TWO, LONG.assign(m=0.2))
 
 
 def test_columns_beside_the_ages_hold_for_the_whole_year(tmp_path):

@@ -73,6 +73,17 @@ SAME = {
     "empty rows": CLEAN.replace("\n", "\n,,,\n\n"),
     "empty columns": ",," + CLEAN.replace("\n", ",,\n,,"),
     "comments": CLEAN.replace("\n2021", "\n# a, b, c, d, e\n2021"),
+    "comments with numbers": "# Table 7\n#,3,4\n"
+    + CLEAN.replace("\n2021", "\n# 2, 3\n#2020,a,4,1\n2021"),
+    "comments between spaces": (
+        "# Table 7\n# year area age weight_kg 2\n" + CLEAN.replace(",", " ")
+    )
+    .replace("12.5", '12.5 # "5 in 1\n# "a 3 4\n#see 4')
+    .replace('# "5', "# 5"),
+    "header in a comment": "# " + CLEAN,
+    "header in a comment, spaces": "# " + CLEAN.replace(",", " "),
+    "title with the names": "weight_kg year area age\n" + CLEAN.replace(",", "\t"),
+    "100 titles": "Cod\n" * 100 + CLEAN,
     "header twice": CLEAN.replace("\n2021", "\nyear,area,age,weight_kg\n2021"),
     "case and spaces": with_header(" YEAR,Area,Age ,Weight kg"),
     "units": with_header("Year (yyyy),Area (ICES),Age [years],Weight (kilograms)"),
@@ -159,7 +170,15 @@ def test_all_faults_at_once(refusal):
         (CLEAN.replace(",", " ").replace(" 10", ""), "row 3: fewer cells"),
         (NORDIC.replace("0,45", "0.45") + "2022;Tana;3;0,5", "have a decimal comma"),
         ("area,year,age,weight_kg\n#7,2020,3,1,5", "beyond"),
-        (CLEAN + "Total,,,14.1", 'found "Total"'),
+        (CLEAN.replace("2021", "#REF!"), 'found "#REF!"'),
+        ("Cod\n" * 101 + CLEAN, "limit is 100 rows above"),
+        ("\n" * 500 + CLEAN, "limit is 100 rows above"),
+        ("note 1\n" * 150 + CLEAN.replace(",", " "), "limit is 100 rows above"),
+        ("# note\n" * 5000 + CLEAN, "limit is 100 rows above"),
+        ("# note\n" * 101 + with_header("a,b,c,d"), "limit is 100 rows above"),
+        (CLEAN.replace("0.45", "0"), "missing: {weight_kg: [0]}"),
+        (CLEAN.replace("0.45", "NA"), 'missing: {weight_kg: ["NA"]}'),
+        (CLEAN.replace("0.45", "-9"), "a code for a missing value"),
         (CLEAN.replace("0.45", "\x1b[2J"), r'"\x1b[2J"'),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "known format"),
         ("<html><table>", "web page"),
@@ -167,6 +186,28 @@ def test_all_faults_at_once(refusal):
 )
 def test_a_refusal_names_its_cause(refusal, content, words):
     assert words in refusal(content)
+
+
+@pytest.mark.parametrize("separator", [",", ";", "\t", " "])
+@pytest.mark.parametrize(
+    "above", ["", "Lynx by year and age\n", "# year 7\n\n", "Year\n", "Table 7\nKills\n", "# "]
+)
+@pytest.mark.parametrize("corner", [False, True])
+def test_a_message_quotes_the_true_header(refusal, separator, above, corner):
+    rows = [["Packs", "Deer", "Kills"], *([str(n), "519", "12.5"] for n in range(5, 11))]
+    if corner:
+        rows = [[f'"{i or ""}"', *row] for i, row in enumerate(rows)]
+        above = above.removesuffix("# ")
+    message = refusal(above + "\n".join(map(separator.join, rows)))
+    assert 'The header has "Packs", "Deer" and "Kills"' in message
+    assert "--column year=HEADER" in message
+
+
+def test_an_optional_column_that_is_wholly_empty_is_absent(read):
+    schema = Schema(
+        (YEAR, Column("x", "A number", optional=True), Column("y", "Name", "label", optional=True))
+    )
+    assert list(read("year,x,y\n2020,,NA\n2021,NA,", schema).frame) == ["year"]
 
 
 def test_decimal_commas_between_commas_are_not_taken_for_row_names(refusal):

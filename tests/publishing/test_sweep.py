@@ -1,4 +1,6 @@
+import contextlib
 import subprocess
+import sys
 import time
 
 import distributed
@@ -6,6 +8,26 @@ import pandas as pd
 import pytest
 
 pytestmark = pytest.mark.slow
+
+SCHEDULER = """
+import asyncio, sys, distributed
+{}
+async def serve():
+    async with distributed.Scheduler(host="127.0.0.1", port=0, dashboard_address="127.0.0.1:0") as s:
+        print(s.address, flush=True)
+        await s.finished()
+asyncio.run(serve())
+"""
+
+
+@contextlib.contextmanager
+def scheduler(preamble=""):
+    command = [sys.executable, "-c", SCHEDULER.format(preamble)]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
+        try:
+            yield process, process.stdout.readline().strip()
+        finally:
+            process.kill()
 
 
 def test_a_sweep_resumes_and_survives_failures(barents, small_book, tmp_path):
@@ -49,3 +71,28 @@ def test_a_dask_cluster_gives_the_numbers_of_the_local_cores(barents, table, tmp
     local, remote = (pd.read_csv(tmp_path / name / "summary.csv") for name in ("local", "cluster"))
     pd.testing.assert_frame_equal(local, remote, check_exact=True)
     assert local["age2.type2.nll"].nunique() == 2
+
+
+def test_a_sweep_says_when_it_waits_for_workers_and_when_the_scheduler_is_lost(
+    barents, small_book, tmp_path
+):
+    (grid := tmp_path / "grid.yml").write_text("factor: [1, 2]")
+    sweep = ["sweep", "plain", grid, "--book", small_book, "--out", tmp_path / "out", "--scheduler"]
+    with scheduler() as (server, address):
+        command = [*barents.command, *map(str, sweep), address]
+        with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
+            assert "2 to do" in process.stderr.readline()
+            assert "Waiting for workers" in process.stderr.readline()
+            server.kill()
+            (line,) = process.stderr.readlines()
+    assert process.returncode == 1
+    assert len(lines) == 1, "".join(lines)
+    assert f"scheduler at {address} was lost" in lines[0]
+
+
+def test_a_scheduler_without_the_package_is_named(barents, small_book, tmp_path):
+    (grid := tmp_path / "grid.yml").write_text("factor: [1, 2]")
+    sweep = ["sweep", "plain", grid, "--book", small_book, "--out", tmp_path / "out", "--scheduler"]
+    with scheduler("sys.modules['helpers'] = None") as (_, address):
+        said = barents(*sweep, address, status=1, timeout=200).stderr
+    assert "for the scheduler as well" in said.splitlines()[-1]

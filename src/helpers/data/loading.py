@@ -11,6 +11,7 @@ from typing import Any, Literal
 import pandas as pd
 
 from helpers import paths
+from helpers.data import audit, mapping
 from helpers.data.catalog import Unavailable
 from helpers.data.reader import read_table, split_source
 from helpers.data.sources import Inputs, Read, Source
@@ -59,13 +60,17 @@ def inputs_of(chapter: str) -> Inputs:
 
 
 def load(inputs: Inputs, parameters: Mapping[str, Any]) -> Loaded:
-    """Read and check every table. A table parameter is a path, a data frame or empty."""
+    """Read and check every table. A table parameter is a path, a data frame, a mapping or empty."""
     given = {
         source.name: value
         for source in inputs.sources
         if source.is_parameter
         and (isinstance(value := parameters.get(source.name), pd.DataFrame) or value)
     }
+    for name in (
+        n for n, value in parameters.items() if isinstance(value, Mapping) and n not in given
+    ):
+        raise InputError(f'Parameter "{name}": expected one value, found a nested block.')
     if given and inputs.one_of and len(given.keys() & inputs.one_of) != 1:
         raise InputError(f"Give exactly one of the tables {listing(inputs.one_of)}.")
     loaded, faults = Loaded(book_data=not given), []
@@ -73,6 +78,8 @@ def load(inputs: Inputs, parameters: Mapping[str, Any]) -> Loaded:
         try:
             if source.name in given:
                 _add_given(loaded, source, given[source.name], parameters)
+                if source.schema and loaded.origins[source.name].kind == "user":
+                    loaded.warnings += audit.warnings(loaded.tables[source.name], source.name)
             elif not given:
                 _add_own(loaded, source)
             elif source.is_parameter and source.required and source.name not in inputs.one_of:
@@ -99,21 +106,26 @@ def _add(loaded: Loaded, source: Source, table: Any, kind: Kind, description: st
         read = Read({source.name: table}, hashlib.sha256(table.to_csv().encode()).hexdigest())
     else:
         checked = read_table(table, source.schema, name=source.name)
-        read = Read({source.name: checked.frame}, checked.sha256, list(checked.warnings))
+        optional = [c.name for c in source.schema.columns if c.optional and c.name in checked.frame]
+        frame = checked.frame.drop(columns=[n for n in optional if checked.frame[n].isna().all()])
+        read = Read({source.name: frame}, checked.sha256, list(checked.warnings))
     loaded.tables |= read.frames
     loaded.warnings += read.warnings
     loaded.origins[source.name] = Origin(kind, read.sha256, description)
 
 
 def _add_given(loaded: Loaded, source: Source, table: Any, parameters: Mapping[str, Any]) -> None:
-    if isinstance(table, pd.DataFrame):
-        if source.read is not None:
-            raise InputError(f'"{source.name}" takes a path and no data frame. {source.help}')
+    file, changes = mapping.split(table, source.name)
+    if source.read and (isinstance(file, pd.DataFrame) or changes != mapping.TableMapping()):
+        raise InputError(
+            f'"{source.name}" takes only a path, as its format is fixed. {source.help}'
+        )
+    if isinstance(file, pd.DataFrame):
         _add(loaded, source, table, "user", "a data frame")
         return
-    path = split_source(str(table))[0]
+    path = split_source(str(file))[0]
     if source.read is not None:
-        table = source.read(paths.expanded(table), parameters)
+        table = source.read(paths.expanded(file), parameters)
     _add(loaded, source, table, "user", path.name)
     sha256 = loaded.origins[source.name].sha256
     if sha256 in _template_checksums(path.parent):

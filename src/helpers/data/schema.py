@@ -1,7 +1,9 @@
 """What a table must hold."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
+
+from helpers.data.mapping import TableMapping
 
 __all__ = ["Column", "Schema"]
 
@@ -35,11 +37,15 @@ class Column:
 
 @dataclass(frozen=True)
 class Schema:
-    """A table's columns. No two rows may share a ``key``; an ``open`` table keeps other columns."""
+    """A table's columns. No two rows may share a ``key``; an ``open`` table keeps other columns.
+
+    The reader fills in ``mapping``, for a table that was given with one.
+    """
 
     columns: tuple[Column, ...]
     key: tuple[str, ...] = ()
     open: bool = False
+    mapping: TableMapping = field(default_factory=TableMapping, repr=False, compare=False)
 
 
 YEAR = Column("year", "Calendar year", "integer", at_least=0, at_most=9999)

@@ -21,7 +21,7 @@ from matplotlib.figure import Figure
 
 import helpers
 from helpers import words
-from helpers.data import loading
+from helpers.data import loading, mapping
 from helpers.inference.checks import FitCheck
 from helpers.plots.slider import Slider
 from helpers.publishing import formatting, markup, notebooks, parameters
@@ -88,7 +88,8 @@ class Chapter:
         values = parameters.convert(
             declared, {name: given[name] for name in given if name not in frames}
         )
-        self._start(loading.load(loading.inputs_of(self.name), values | frames), values)
+        loaded = loading.load(loading.inputs_of(self.name), values | frames)
+        self._start(loaded, {name: mapping.recorded(value) for name, value in values.items()})
         origins = [
             f"{name} ({_KINDS[origin.kind]}): {origin.description}".rstrip(": .") + "."
             for name, origin in self._loaded.origins.items()

@@ -73,6 +73,9 @@ def write_template(path: Path, out: Path) -> None:
     if tables:
         lines.append("# The tables beside this file are SIMULATED examples: replace their rows.")
         lines.append("# Paths are relative to this file.")
+        lines.append(
+            "# For a file with other headers, write {file: FILE, columns: {NAME: HEADER}}."
+        )
     for name, parameter in parameters.declared(notebooks.read(path)).items():
         notes = _table(sources[name], inputs) if name in sources else [_help(parameter)]
         value = values.get(name, parameter.default)

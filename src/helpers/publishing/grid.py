@@ -11,7 +11,7 @@ from helpers.publishing import notebooks, parameter_files
 MOST_RUNS = 10_000
 
 
-def read(path: Path, known: Collection[str]) -> list[dict[str, str]]:
+def read(path: Path, known: Collection[str]) -> list[dict[str, object]]:
     """Every combination of a grid's lists. The file holds one grid, or a list of grids."""
     content = parameter_files.read_any(path)
     grids = [
@@ -34,7 +34,7 @@ def read(path: Path, known: Collection[str]) -> list[dict[str, str]]:
         raise InputError(f"{path} asks for {count:,} runs, and the limit is {MOST_RUNS:,}.")
     return [
         {
-            name: parameter_files.as_text(name, value)
+            name: parameter_files.one_value(name, value)
             for name, value in zip(grid, values, strict=True)
         }
         for grid in choices

@@ -30,17 +30,23 @@ def read_any(path: Path) -> Value:
             content = file.read(MAX_BYTES + 1)
         if len(content) > MAX_BYTES:
             raise InputError(f"{path}: a parameter file may hold at most {MAX_BYTES:,} bytes.")
-        document = yaml.compose(content, Loader=yaml.BaseLoader)
-        return {} if document is None else _value(document, path, set())
     except OSError as error:
         raise InputError(f"{path}: cannot read the parameter file ({error.strerror}).") from error
+    return parse(content, path)
+
+
+def parse(content: bytes | str, path: Path | str) -> Value:
+    """The value of some YAML, which messages say is from ``path``."""
+    try:
+        document = yaml.compose(content, Loader=yaml.BaseLoader)
+        return {} if document is None else _value(document, path, set())
     except yaml.reader.ReaderError as error:
         raise InputError(f"{path}: save the parameter file as UTF-8 text.") from error
     except (yaml.YAMLError, RecursionError) as error:
         raise InputError(f"{path} is not valid YAML: {error}") from error
 
 
-def _value(node: yaml.Node, path: Path, seen: set[int]) -> Value:
+def _value(node: yaml.Node, path: Path | str, seen: set[int]) -> Value:
     place = f"{path}, line {node.start_mark.line + 1}"
     if node.tag.rpartition(":")[2] not in ("str", "seq", "map"):
         raise InputError(f"{place}: YAML tags such as {node.tag} are not allowed.")
@@ -60,8 +66,10 @@ def _value(node: yaml.Node, path: Path, seen: set[int]) -> Value:
     return found
 
 
-def as_text(name: str, value: Value) -> str:
-    """One parameter's value. A list of names, such as ``factors``, is joined with commas."""
+def one_value(name: str, value: Value) -> str | dict[str, Value]:
+    """Text, or a table's mapping. A list of names, such as ``factors``, is joined with commas."""
+    if isinstance(value, dict):
+        return value
     items = value if isinstance(value, list) else [value]
     if not all(isinstance(item, str) for item in items):
         raise InputError(f'Parameter "{name}": expected one value, found a nested block.')

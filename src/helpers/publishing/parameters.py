@@ -8,6 +8,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from helpers.data import mapping
 from helpers.errors import InputError
 from helpers.publishing import notebooks
 
@@ -34,6 +35,12 @@ class Parameter:
 
     def convert(self, given: object) -> Any:
         """The value that ``given`` means, which may be text from a command or a file."""
+        if isinstance(given, Mapping):
+            if self.kind != "str" or self.allowed or self.default:
+                raise InputError(
+                    f'Parameter "{self.name}": expected one value, found a nested block.'
+                )
+            return mapping.plain(given, self.name)
         text = "" if given is None else str(given).strip()
         if self.kind == "str":
             if self.allowed and text.lower() not in self.allowed.split(", "):

@@ -2,6 +2,7 @@
 
 import contextlib
 import json
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -32,7 +33,7 @@ SUMMARY = "summary.csv"
 class _Run:
     """One row of the summary. Its folder is named by all that its results depend on."""
 
-    given: dict[str, str]
+    given: dict[str, object]
     folder: str = ""
     error: str = ""
 
@@ -45,6 +46,7 @@ def sweep(
     jobs: int | None,
     scheduler: str | None,
     project: Path,
+    columns: Sequence[str] = (),
 ) -> None:
     """Run what ``out`` does not hold yet. A failed run is reported, and the others go on."""
     declared = parameters.declared(notebooks.read(notebooks.find(chapter, project)))
@@ -53,7 +55,9 @@ def sweep(
     pending, origins, inputs = {}, {}, [grid_file]
     for run in runs:
         try:
-            prepared = request.prepare(chapter, run.given, project=project, folder=grid_file.parent)
+            prepared = request.prepare(
+                chapter, run.given, project=project, folder=grid_file.parent, columns=columns
+            )
         except InputError as error:
             run.error = str(error)
             continue
@@ -121,7 +125,12 @@ def _summary(runs: list[_Run], out: Path) -> pd.DataFrame:
         typed = {
             name: value
             for name, value in results["parameters"].items()
-            if not isinstance(value, str)
+            if not isinstance(value, str | dict)
+        }
+        typed |= {
+            name: json.dumps(value, ensure_ascii=False)
+            for name, value in run.given.items()
+            if isinstance(value, dict)
         }
         rows.append(
             {name: typed.get(name, text) for name, text in run.given.items()}

@@ -2,19 +2,25 @@
 
 import contextlib
 import json
+import logging
 import os
+import re
 import subprocess
 import sys
 import tempfile
+import time
 from collections.abc import Generator, Mapping
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+import helpers
 from helpers.errors import BarentsError, InputError
+from helpers.publishing.terminal import tell
 
 CONNECT_SECONDS = 15
+POLL_SECONDS = 0.5
 
 _processes: set["subprocess.Popen[str]"] = set()
 
@@ -79,13 +85,16 @@ def locally(jobs: Mapping[str, Job], at_once: int) -> Generator[tuple[str, Outco
 def on_cluster(
     jobs: Mapping[str, Job], scheduler: str
 ) -> Generator[tuple[str, Outcome], None, None]:
-    """The same on Dask, whose workers need this package and the input files at the same paths."""
+    """The same on Dask. Its scheduler and workers need this package, and the workers the files."""
     try:
         import distributed
     except ImportError as error:
         raise InputError(
             '--scheduler needs Dask. In the checkout, run: pip install ".[dask]"'
         ) from error
+    logging.getLogger("distributed").setLevel(
+        logging.CRITICAL
+    )  # it logs tracebacks for what follows
     try:
         client = distributed.Client(scheduler, timeout=CONNECT_SECONDS, set_as_default=False)
     except ValueError as error:
@@ -96,10 +105,42 @@ def on_cluster(
         raise BarentsError(f"No Dask scheduler answers at {scheduler} ({error}).") from error
     with contextlib.closing(client):
         names = {client.submit(perform, job, pure=False): name for name, job in jobs.items()}
-        for future in distributed.as_completed(list(names), loop=client.loop):
-            try:
-                outcome = future.result()
-            except Exception as error:  # a lost worker, or one that lacks the package
-                outcome = Outcome(error=f"The cluster could not finish the run: {error!r}")
-            yield names.pop(future), outcome
-            future.release()
+        waiting = False
+        while names:
+            finished = [future for future in names if future.done()]
+            for future in finished:
+                yield names.pop(future), _outcome(future, client, scheduler)
+                future.release()
+            if not finished:
+                was_waiting, waiting = waiting, not _worker_count(client, scheduler)
+                if waiting and not was_waiting:
+                    tell(
+                        f"Waiting for workers: none has joined {scheduler}. Ctrl-C stops the sweep."
+                    )
+                time.sleep(POLL_SECONDS)
+
+
+def _worker_count(client: Any, scheduler: str) -> int:
+    try:
+        if client.status == "running":
+            return len(client.nthreads(callback_timeout=4 * CONNECT_SECONDS))
+    except Exception:  # Dask has many ways to say that a connection is gone
+        pass
+    raise BarentsError(
+        f"The Dask scheduler at {scheduler} was lost. The finished runs are kept: repeat the "
+        "command to resume."
+    )
+
+
+def _outcome(future: Any, client: Any, scheduler: str) -> Outcome:
+    try:
+        outcome: Outcome = future.result()
+    except Exception as error:  # a lost worker or scheduler, or one that lacks the package
+        _worker_count(client, scheduler)
+        if re.search("deserializ|No module named", f"{error} {error.__cause__}"):
+            raise BarentsError(
+                f"The cluster at {scheduler} cannot load the runs. Install this package, "
+                f"version {helpers.__version__}, for the scheduler as well as for every worker."
+            ) from error
+        return Outcome(error=f"The cluster could not finish the run: {error!r}")
+    return outcome

@@ -6,14 +6,17 @@
 
 import functools
 import hashlib
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
 from helpers import paths
+from helpers.data import mapping
 from helpers.data.location import split_source
-from helpers.data.reader import checks, formats, frames, limits, parts
+from helpers.data.reader import checks, formats, frames, limits, mapped, parts
 from helpers.data.reader.cells import RawTable
 from helpers.data.schema import Schema
 from helpers.errors import InputError
@@ -31,12 +34,14 @@ class CheckedTable:
 
 
 def read_table(
-    source: str | Path | pd.DataFrame, schema: Schema, *, name: str = "table"
+    source: str | Path | pd.DataFrame | Mapping[str, Any], schema: Schema, *, name: str = "table"
 ) -> CheckedTable:
     """Read a table and check it against ``schema``; raise ``InputError`` with all its faults.
 
     The source is a DataFrame, a file, a part of one (``cod.xlsx#2024``), or a folder with a file
-    for each quantity. ``name`` is what messages call a DataFrame, and picks among several sheets.
+    for each quantity. It may also be a mapping with one of these as its ``file``, and with
+    ``columns``, ``where``, ``set``, ``scale`` or ``missing``.
+    ``name`` is what messages call a DataFrame, and picks among several sheets.
 
     The frame has the schema's names and is sorted by its key. Where an open table has a further
     column of numbers with a few other cells, that column is text, a warning says so, and
@@ -48,12 +53,15 @@ def read_table(
     >>> read_table(wide, schema).frame.to_numpy().tolist()
     [[2020.0, 1.0, 0.5], [2020.0, 2.0, 1.25]]
     """
-    if isinstance(source, pd.DataFrame):
-        frame, warnings = checks.checked(frames.from_frame(source, name), schema)
+    file, changes = mapping.split(source, name)
+    schema = replace(schema, mapping=changes)
+    mapped.require_known(schema, name)
+    if isinstance(file, pd.DataFrame):
+        frame, warnings = checks.checked(frames.from_frame(file, name), schema)
         content = "\n".join(frame.columns).encode()
         content += pd.util.hash_pandas_object(frame, index=False).to_numpy("<u8").tobytes()
     else:
-        path, chosen = split_source(source)
+        path, chosen = split_source(file)
         path = paths.expanded(path)
         if path.is_dir():
             content, (frame, warnings) = _folder(path, schema)

@@ -26,13 +26,15 @@ EXACT = 2**53  # a whole number past this loses digits as a float
 class Cells:
     """One column. A cell is ``text``, or a number that was ``stored`` as one, or neither.
 
-    A column that was stacked from several has the header of each cell in ``origins``.
+    A column that was stacked from several has the header of each cell in ``origins``. One that
+    was stored as categories, like R's factors, has their ``levels``.
     """
 
     header: str
     text: pa.Array
     stored: np.ndarray
     origins: np.ndarray | None = None
+    levels: tuple[str, ...] | None = None
 
     @classmethod
     def of(cls, header: str, values: Sequence[Any]) -> Self:

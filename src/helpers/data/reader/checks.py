@@ -1,55 +1,57 @@
 """From a raw table to a frame that meets its schema, or to one error that lists all its faults."""
 
 import re
+import shlex
 
 import numpy as np
 import pandas as pd
 
-from helpers.data.reader import headers, numerals, rows, wide
+from helpers.data.reader import headers, keys, mapped, numerals, rows, wide
 from helpers.data.reader.cells import Cells, RawTable, as_text
 from helpers.data.reader.columns import Converter
-from helpers.data.reader.messages import MOST, listed, quote, rows_named
+from helpers.data.reader.messages import MOST, listed, quote, rows_named, with_mapping
 from helpers.data.reader.numerals import Numerals
-from helpers.data.schema import Schema
+from helpers.data.schema import Column, Schema
 from helpers.errors import InputError
 
 
 def checked(raw: RawTable, schema: Schema) -> tuple[pd.DataFrame, list[str]]:
     """The frame and its warnings."""
-    raw = rows.data_only(raw)
-    names, found = raw.headers, headers.match(raw.headers, schema)
-    raw.faults += [f"{raw.where}: {fault}" for fault in found.faults]
-    positions, used = found.positions, set(found.positions.values())
-    if plan := wide.layout(names, schema):
-        raw, positions = wide.stack(raw, plan, schema)
-        used |= {i for places in plan.spread.values() for _, i in places}
-    spare = [name for i, name in enumerate(names) if name and i not in used]
-    _note_absent(raw, schema, positions, names, spare)
+    raw, positions, further = _arranged(raw, schema)
+    raw = mapped.without_codes(raw, schema, positions | further)
     if not len(raw.rows):
         raw.faults.append(f"{raw.where}: the table has no rows of data.")
 
     present = [(c, raw.columns[positions[c.name]]) for c in schema.columns if c.name in positions]
+    present = [
+        (column, cells)
+        for column, cells in present
+        if column.gaps or not (column.optional and numerals.missing(cells).all())
+    ]
     scanned = {
         column.name: numerals.scan(cells, plus_groups=column.name == "age")
         for column, cells in present
         if column.kind != "label"
     }
+    kept = {name: numerals.scan(raw.columns[i]) for name, i in further.items()}
     others = [cells for i, cells in enumerate(raw.columns) if i not in positions.values()]
-    kept = _kept(raw, others) if schema.open else []
-    convert = Converter(raw, _decimal_mark(raw, list(scanned.values()), kept, others))
+    mark = _decimal_mark(raw, list(scanned.values()), list(kept.values()), others)
+    convert = Converter(raw, mark, schema.mapping)
     values = {
         column.name: convert.labels(cells, column)
         if column.kind == "label"
         else convert.numbers(scanned[column.name], column)
         for column, cells in present
     }
-    frame = pd.DataFrame(values | {other.cells.header: convert.other(other) for other in kept})
+    frame = pd.DataFrame(values | convert.further(kept))
 
     key = [name for name in schema.key if name in frame]
     required = {column.name for column in schema.columns if not column.optional}
     keyed = bool(key) and required & set(schema.key) <= set(key)
     if keyed:
-        convert.faulty.append(_note_repeats(raw, frame[key]))
+        convert.faulty.append(repeats := _note_repeats(raw, frame[key]))
+        if len(repeats) > len(frame) / 2:
+            convert.advice.append(_several_series(schema, positions))
     if raw.faults:
         faulty = np.unique(np.concatenate([[], *convert.faulty]))
         fine = len(np.unique(raw.rows)) - len(faulty)
@@ -58,7 +60,7 @@ def checked(raw: RawTable, schema: Schema) -> tuple[pd.DataFrame, list[str]]:
             faults.append(
                 f"The other {fine:,} rows are fine." if fine > 1 else "The other row is fine."
             )
-        raise InputError("\n".join(faults))
+        raise InputError("\n".join([*faults, *dict.fromkeys(convert.advice)]))
     if keyed:
         frame = frame.sort_values(key, ignore_index=True)
     if convert.mistyped:
@@ -66,36 +68,126 @@ def checked(raw: RawTable, schema: Schema) -> tuple[pd.DataFrame, list[str]]:
     return frame, list(dict.fromkeys(raw.warnings))
 
 
-def _note_absent(
-    raw: RawTable, schema: Schema, positions: dict[str, int], names: list[str], spare: list[str]
-) -> None:
-    absent = [column for column in schema.columns if column.name not in positions]
-    for column in absent:
+def _arranged(raw: RawTable, schema: Schema) -> tuple[RawTable, dict[str, int], dict[str, int]]:
+    """The wanted rows in the long form, and where the schema's and the further columns are."""
+    raw = rows.data_only(raw, schema)
+    in_file = raw.headers
+    raw = mapped.with_constants(raw, schema)
+    names, found = raw.headers, headers.match(raw.headers, schema)
+    plan = wide.layout(names, schema)
+    positions = plan.positions if plan else found.positions
+    raw.faults += [f"{raw.where}: {fault}" for fault in found.faults]
+    raw.warnings += [f"{raw.where}: {warning}" for warning in found.warnings]
+    if "age" in positions:
+        raw = keys.spelt_ages(raw, positions["age"])
+    filters = mapped.filtered_by(names, schema)
+    raw = mapped.select(raw, schema, filters)
+    used = plan.used() if plan else set(positions.values())
+    if plan:
+        raw, positions = wide.stack(raw, plan, schema)
+        across = {
+            h: positions[plan.across]
+            for h in schema.mapping.where
+            if h not in filters and headers.plain(h) == plan.across
+        }
+        raw, filters = mapped.select(raw, schema, across), filters | across
+    further = _further(raw, schema, positions) if schema.open else {}
+    spare = [name for i, name in enumerate(names) if name and i not in used]
+    absent = _absent(raw, schema, positions | further, spare) + [
+        f"no single column is called {quote(header)}, by which `where` picks the rows."
+        for header in schema.mapping.where
+        if header not in filters and not schema.mapping.partial
+    ]
+    if absent:
+        raw.faults += [f"{raw.where}: {fault}" for fault in absent]
+        raw.faults.append(_header_and_remedy(in_file, schema, positions, spare))
+    if "age" in positions and "age" in schema.key:
+        rest = [positions[name] for name in schema.key if name in positions and name != "age"]
+        raw = keys.without_totals(raw, positions["age"], rest)
+    return raw, positions, further
+
+
+def _absent(
+    raw: RawTable, schema: Schema, positions: dict[str, int], spare: list[str]
+) -> list[str]:
+    """What is missing. An optional column that seems misspelt draws a warning."""
+    mapping, faults = schema.mapping, []
+    required = {column.name for column in schema.columns if not column.optional}
+    for name in (name for name in mapping.names() if name not in positions):
+        if name in mapping.columns and (name in required or not mapping.partial):
+            faults.append(
+                f'no single column is called {quote(mapping.columns[name])}, to read as "{name}".'
+            )
+        elif name not in required and not mapping.partial:
+            faults.append(f"the mapping speaks of the column {quote(name)}, which is missing.")
+    for column in schema.columns:
+        if column.name in positions or column.name in mapping.columns:
+            continue
         near = headers.lookalike(column, spare)
         unit = f", in {column.unit}" if column.unit else ""
         if not column.optional:
-            hint = f" If {quote(near)} is meant, check its unit and rename it." if near else ""
-            raw.faults.append(
-                f'{raw.where}: the column "{column.name}" is missing: {column.help}{unit}.{hint}'
+            hint = f" If {quote(near)} is meant, check its unit." if near else ""
+            faults.append(
+                f'the column "{column.name}" is missing: {column.help}{unit}.{hint} '
+                f"{column.if_absent}".strip()
             )
         elif near and not schema.open:
             raw.warnings.append(
                 f'{raw.where}: the column {quote(near)} was not used. If it is "{column.name}"'
-                f"{unit}, rename it."
+                f"{unit}, add {_option(column, spare)}."
             )
-    if any(not column.optional for column in absent):
-        raw.faults.append(f"The header has {listed([quote(n) for n in names if n]) or 'no names'}.")
+    return faults
 
 
-def _kept(raw: RawTable, others: list[Cells]) -> list[Numerals]:
-    """The further columns of an open table. One with no header, like R's row names, is not kept."""
-    named = [cells for cells in others if cells.header]
-    names = pd.Index([cells.header for cells in named])
-    for name in names[names.duplicated()].unique():
-        raw.faults.append(f"{raw.where}: more than one column is called {quote(name)}.")
+def _option(column: Column, spare: list[str]) -> str:
+    near = headers.lookalike(column, spare)
+    header = near if near and near.isprintable() and "`" not in near else "HEADER"
+    return f"`--column {shlex.quote(f'{column.name}={header}')}`"
+
+
+def _header_and_remedy(
+    names: list[str], schema: Schema, positions: dict[str, int], spare: list[str]
+) -> str:
+    text = f"The header has {listed([quote(name) for name in names if name], 60) or 'no names'}."
+    if names == [f"V{i + 1}" for i in range(len(names))]:
+        text = f"The columns have no names, and go by their order: {listed(names)}."
+    for column in (c for c in schema.columns if not c.optional and c.name not in positions):
+        return (
+            f"{text} Say which one is meant with {_option(column, spare)}. For a column that the "
+            f"file lacks, {with_mapping(f'set: {{{column.name}: VALUE}}')}."
+        )
+    return text
+
+
+def _several_series(schema: Schema, positions: dict[str, int]) -> str:
+    """What to do when most keys are repeated."""
+    text = f"If the file holds several series, {with_mapping('where: {HEADER: VALUE}')}."
+    unused = [f"`--column {name}=HEADER`" for name in schema.key if name not in positions]
+    return text + f" Or name what tells them apart, with {listed(unused)}." * bool(unused)
+
+
+def _further(raw: RawTable, schema: Schema, positions: dict[str, int]) -> dict[str, int]:
+    """The further columns of an open table, by the names that they are to have."""
+    names, declared = raw.headers, {column.name for column in schema.columns}
+    renamed = {
+        name: hits[0]
+        for name, header in schema.mapping.columns.items()
+        if name not in declared and len(hits := headers.find(names, header)) == 1
+    }
+    used = {*positions.values(), *renamed.values()}
+    further: dict[str, int] = {}
+    for i, name in enumerate(names):
+        if i in used or name in declared or name in schema.mapping.columns:
+            continue
+        if name in further:
+            raw.faults.append(f"{raw.where}: more than one column is called {quote(name)}.")
+        elif name:
+            further[name] = i
+        elif i and raw.columns[i].filled().any():  # the first may be R's row names
+            raw.warnings.append(f"{raw.where}: left out column {i + 1}, which has no header.")
     if raw.code_page:
-        raw.warnings += raw.code_page.vouch(raw.where, names)
-    return [numerals.scan(cells) for cells in named]
+        raw.warnings += raw.code_page.vouch(raw.where, further)
+    return further | renamed
 
 
 def _decimal_mark(
@@ -123,15 +215,15 @@ def _decimal_mark(
     return "."
 
 
-def _note_repeats(raw: RawTable, keys: pd.DataFrame) -> np.ndarray:
+def _note_repeats(raw: RawTable, key: pd.DataFrame) -> np.ndarray:
     """Note the rows that share a key, and return their numbers."""
-    repeated = keys[keys.duplicated(keep=False) & keys.notna().all(axis=1)]
-    group = repeated.groupby(list(keys), sort=False).ngroup()
+    repeated = key[key.duplicated(keep=False) & key.notna().all(axis=1)]
+    group = repeated.groupby(list(key), sort=False).ngroup()
     for number in range(min(MOST, group.nunique())):
         index = group.index[group == number]
         shared = [
             f"{name} {quote(value) if isinstance(value, str) else as_text(value)}"
-            for name, value in keys.loc[index[0]].items()
+            for name, value in key.loc[index[0]].items()
         ]
         raw.faults.append(
             f"{raw.where}, {rows_named(raw.rows[index].tolist())}: duplicates, each with "

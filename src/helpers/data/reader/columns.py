@@ -1,18 +1,23 @@
 """From cells to the values of one column, with every fault and doubt put into words."""
 
+import json
 import unicodedata
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from helpers.data.reader import numerals
+from helpers.data.mapping import TableMapping
+from helpers.data.reader import codes, headers, keys, mapped, numerals
 from helpers.data.reader.cells import EXACT, Cells, RawTable, as_text
-from helpers.data.reader.messages import MOST, listed, quote, rows_named
+from helpers.data.reader.messages import MOST, listed, quote, rows_named, with_mapping
 from helpers.data.reader.numerals import MARK_NAMES, OTHER, Numerals
 from helpers.data.schema import Column
 
+TAKEN = "was taken as a missing value."
+FEW_COLUMNS = 3  # with codes in more, one warning speaks for them all
 STRAY = 100  # a single value this many times the usual is a slip of the unit
 
 
@@ -21,28 +26,38 @@ class Converter:
     """Converts the columns of one table, and notes faults and warnings on it.
 
     ``mistyped`` describes the columns outside the schema that would be numbers but for a few cells.
+    ``advice`` says what to do about the faults.
     """
 
     raw: RawTable
     mark: str | None
+    mapping: TableMapping
+    advice: list[str] = field(default_factory=list)
     faulty: list[np.ndarray] = field(default_factory=list)
     mistyped: dict[str, str] = field(default_factory=dict)
+    coded: list[str] = field(default_factory=list)
 
     def numbers(self, scanned: Numerals, column: Column) -> np.ndarray:
-        cells, values = scanned.cells, scanned.read(self.mark)
-        coded = numerals.sentinels(values)
-        absent = numerals.missing(cells) | coded
-        with np.errstate(invalid="ignore"):
-            good = np.isfinite(values) & ~coded
-            if column.kind == "integer":
-                good &= (values == np.round(values)) & (np.abs(values) <= EXACT)
+        cells, typed = scanned.cells, scanned.read(self.mark)
+        values = self._converted(typed, cells, column.name)
+        allowed = np.isfinite(values)
+        if column.kind == "integer":
+            with np.errstate(invalid="ignore"):
+                allowed &= (values == np.round(values)) & (np.abs(values) <= EXACT)
         for bound, holds in _bounds(column):
-            good &= holds(values, bound)
+            allowed &= holds(values, bound)
+        coded, doubtful = self._codes(typed, column.name)
+        if not column.gaps:  # to refuse a table takes more than to leave out a value
+            certain = coded & codes.nines(typed)
+            coded, doubtful = certain, doubtful | (coded & ~certain)
+        if self.mapping.codes(column.name) != []:
+            coded |= codes.usual(typed) & ~allowed & (typed != -1)
+        good, absent = allowed & ~coded, numerals.missing(cells) | coded
         bad = ~good & ~(absent & column.gaps)
         self._fault(cells, bad, lambda i: self._why(scanned, i, column, coded))
+        self._advise(cells, column, bad & absent, bad & (typed == 0))
         values[~good] = np.nan
-        if column.gaps:
-            self._warn(cells, coded, "was taken as a missing value.")
+        self._note_codes(cells, typed, coded & column.gaps, doubtful & good)
         self._note_thousands(scanned)
         if not bad.any():
             self._note_unit(cells, values, column)
@@ -65,30 +80,92 @@ class Converter:
                 )
         return labels
 
-    def other(self, scanned: Numerals) -> np.ndarray:
-        """A column that the schema does not describe: numbers if it holds numbers, else text."""
+    def further(self, columns: dict[str, Numerals]) -> dict[str, Any]:
+        """The columns that the schema does not describe."""
+        before = len(self.raw.warnings)
+        values = {name: self._other(name, scanned) for name, scanned in columns.items()}
+        notes = [text for text in self.raw.warnings[before:] if TAKEN in text]
+        if len(notes) > FEW_COLUMNS:
+            self.raw.warnings[before:] = [t for t in self.raw.warnings[before:] if TAKEN not in t]
+            names = listed([quote(name) for name in self.coded], 60)
+            self.raw.warnings.append(f"{notes[0]} There are such codes in {names}.")
+        return values
+
+    def _other(self, name: str, scanned: Numerals) -> Any:
+        """Numbers if it holds numbers, unless they were stored as categories, and else text."""
         cells = scanned.cells
         absent, values = numerals.missing(cells), scanned.read(self.mark)
+        numbered = (scanned.numeric() | absent).all()
+        if cells.levels and numbered and name not in self.mapping.scale:
+            labels = self._text(cells, absent)
+            levels = dict.fromkeys(unicodedata.normalize("NFC", level) for level in cells.levels)
+            return pd.Categorical(labels, list(filter(None, levels))).remove_unused_categories()
         truth = cells.matches("(?i)true")
         if (absent | truth | cells.matches("(?i)false")).all():
             values = np.where(absent, np.nan, truth)
         is_code = cells.matches(r"0\d+|\d{16,}").any() and (absent | cells.matches(r"\d+")).all()
+        is_code = is_code and not _is_year(name) and name not in self.mapping.scale
         unread = ~np.isfinite(values) & ~absent
         if not is_code and not unread.any():
-            coded = numerals.sentinels(values)
-            self._warn(cells, coded, "was taken as a missing value.")
+            coded, doubtful = self._codes(values, name)
+            self._note_codes(cells, values, coded, doubtful)
             self._note_thousands(scanned)
-            values[coded] = np.nan
+            values = self._converted(np.where(coded, np.nan, values), cells, name)
             whole = (values == np.round(values)) & (np.abs(values) <= EXACT)
             return values.astype("int64") if whole.all() else values
-        if not is_code and scanned.numeric().sum() * 2 > (~absent).sum():
-            column = Column(cells.header, "")
+        column = Column(cells.header, "")
+        if name in self.mapping.scale:
+            self._fault(cells, unread, lambda i: self._why(scanned, i, column))
+        elif not is_code and scanned.numeric().sum() * 2 > (~absent).sum():
             problem = self._describe(cells, unread, lambda i: self._why(scanned, i, column), 3)
-            self.mistyped[cells.header] = "\n".join(problem)
+            self.mistyped[name] = "\n".join(problem)
             self.raw.warnings.append(f"{' '.join(problem)} The column was kept as text.")
             return self._text(cells, absent)
         self._warn(cells, absent & cells.filled(), "was taken as text, and not as a missing value.")
         return self._text(cells, ~cells.filled())
+
+    def _converted(self, typed: np.ndarray, cells: Cells, name: str) -> np.ndarray:
+        values = mapped.scaled(typed, self.mapping.scale.get(name, 1.0))
+        if _is_year(name):
+            values, note = keys.full_years(values, cells)
+            self.raw.warnings += [f"{self._place(cells)}: {note}"] * bool(note)
+        return values
+
+    def _codes(self, typed: np.ndarray, name: str) -> tuple[np.ndarray, np.ndarray]:
+        """Where a number is surely a code for a missing value, and where it may be one."""
+        if self.mapping.codes(name) == [] or name in self.mapping.constants:
+            return np.zeros(len(typed), bool), np.zeros(len(typed), bool)
+        return codes.apart(np.where(typed == 99, np.nan, typed) if _is_year(name) else typed)
+
+    def _note_codes(
+        self, cells: Cells, typed: np.ndarray, coded: np.ndarray, doubtful: np.ndarray
+    ) -> None:
+        self.coded += [cells.header] * bool(coded.any())
+        for code in np.unique(typed[coded]):
+            remedy = f"If it is real, {with_mapping('missing: []')}."
+            self._warn(cells, coded & (typed == code), f"{TAKEN} {remedy}")
+        for code in np.unique(typed[doubtful]):
+            self._warn(
+                cells,
+                doubtful & (typed == code),
+                "stands apart from its column and is a usual code for a missing value, but was "
+                f"used as a number. If it is a code, {with_mapping(f'missing: [{as_text(code)}]')}.",
+            )
+
+    def _advise(self, cells: Cells, column: Column, absent: np.ndarray, zero: np.ndarray) -> None:
+        if absent.any() and not absent.all():
+            marks = dict.fromkeys(cells.shown(i) for i in np.flatnonzero(absent)[:MOST])
+            entry = f"missing: {{{column.name}: {json.dumps(list(marks), ensure_ascii=False)}}}"
+            self.advice.append(
+                f'To leave out the rows with no "{column.name}", {with_mapping(entry)}.'
+            )
+        if zero.any() and column.above == 0:
+            self.advice.append(
+                f'The model cannot use a zero in "{column.name}". '
+                f"{column.if_zero or 'To leave out true zeros would make the rest look too high.'} "
+                "If a zero only means that nothing was measured, "
+                f"{with_mapping(f'missing: {{{column.name}: [0]}}')}."
+            )
 
     def _text(self, cells: Cells, absent: np.ndarray) -> np.ndarray:
         coded = cells.distinct
@@ -121,7 +198,8 @@ class Converter:
         )
         allowed = f"of {allowed}" if allowed.startswith("at") else allowed
         code = "a code for a missing value; " if coded is not None and coded[i] else ""
-        return f"{code}expected a {'whole ' * (column.kind == 'integer')}number {allowed}".strip()
+        text = f"{code}expected a {'whole ' * (column.kind == 'integer')}number {allowed}".strip()
+        return text + " once it is scaled" * (column.name in self.mapping.scale)
 
     def _note_thousands(self, scanned: Numerals) -> None:
         """Among decimal points, "1,234" may as well be a slip as a thousand."""
@@ -180,6 +258,10 @@ class Converter:
         if rest := np.unique(self.raw.rows[index[most:]]).tolist():
             lines.append(f"{self._place(cells)}: there are more faults, in {rows_named(rest)}.")
         return lines
+
+
+def _is_year(name: str) -> bool:
+    return headers.plain(name) in keys.YEAR_NAMES
 
 
 def _bounds(column: Column) -> list[tuple[float, np.ufunc]]:

@@ -8,14 +8,15 @@ from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
 
-from helpers.data.reader import limits, rows, wide
+from helpers.data.reader import limits, top, wide
 from helpers.data.reader.cells import RawTable, as_text, from_rows
 from helpers.data.reader.messages import MOST, quote, rows_named
 from helpers.data.schema import Schema
 from helpers.errors import InputError
 
 SEPARATORS = (",", ";", "\t", "|", " ")
-SAMPLE = 2**18  # bytes in which the header is sought
+REMARK = re.compile(r'(?<=\d) +#[# ][^"]*+$')
+SAMPLE = 2**19  # bytes in which the header is sought
 
 
 def read(data: bytes, where: str, schema: Schema) -> RawTable:
@@ -24,12 +25,13 @@ def read(data: bytes, where: str, schema: Schema) -> RawTable:
     if not data:
         raise InputError(f"{where}: the file is empty.")
     limits.check(where, rows=max(data.count(b"\n"), data.count(b"\r")) - limits.TITLE_ROWS)
-    separator, top, at = _dialect(data[:SAMPLE], schema)
-    if not top:
+    separator, first, header = _dialect(data[:SAMPLE], schema)
+    top.require_near_the_top(header, where)
+    if not any(header.names):
         raise InputError(f"{where}: no header was found in the first rows.")
     limits.check(where, cells=data.count(separator.encode()) // (10 if separator == " " else 1))
-    names = top[at]
-    if _has_row_names(data, separator, top[at:], schema):
+    names, start = header.names, header.body
+    if _has_row_names(data, separator, [names, *first[start : start + 100]], schema):
         names = ["", *names]
     long: dict[int, str] = {}
     short: list[int] = []
@@ -38,9 +40,11 @@ def read(data: bytes, where: str, schema: Schema) -> RawTable:
         number = 0
         try:
             for number, row in enumerate(_records(data, separator, strict=True), 1):
-                if number <= at + 1:
+                if number <= start:
                     continue
-                if len(row) != len(names) and row and not _is_comment(row):
+                if row and row[0].startswith("#") and _is_comment(row, len(names), separator):
+                    row = []
+                elif len(row) != len(names) and row:
                     if surplus := next(filter(str.strip, row[len(names) :]), ""):
                         long[number] = surplus
                     elif len(row) < len(names) and any(map(str.strip, row)):
@@ -52,15 +56,17 @@ def read(data: bytes, where: str, schema: Schema) -> RawTable:
                 f"is far too long ({error})."
             ) from None
 
-    raw = from_rows(where, names, body(), at + 2)
+    raw = from_rows(where, names, body(), start + 1)
     _note_ragged(raw, long, short, separator)
-    title = " ".join(cell for row in top[:at] for cell in row if cell)
+    title = " ".join(cell for row in first[: header.at] for cell in row if cell)
     return replace(raw, title=title, separator=separator)
 
 
-def _is_comment(row: list[str]) -> bool:
-    numbers = (re.fullmatch(r"[-+\d., ]*\d ?", cell) for cell in row)
-    return row[0].lstrip().startswith("#") and not any(numbers)
+def _is_comment(row: list[str], width: int, separator: str) -> bool:
+    """A line that starts with "#" and cannot be a row of data, like that of the haul "#12"."""
+    if len(row) == width:
+        return separator == " " and not row[0].strip("#")
+    return not re.fullmatch(rf"#\S*\d\S*|{top.EXCEL_ERROR}", row[0]) or len(row) == 1
 
 
 def _without_empty_end(data: bytes) -> bytes:
@@ -74,41 +80,44 @@ def _records(data: bytes, separator: str, *, strict: bool = False) -> Iterator[l
     lines: Iterator[str] = io.TextIOWrapper(io.BytesIO(data), "utf-8", "replace", newline="")
     if separator == " ":
         lines = (line.strip().replace("\t", " ") for line in lines)
+        if b"#" in data:  # a comment may follow the values, and its quotation marks mean nothing
+            lines = (s.replace('"', "") if s.startswith("#") else REMARK.sub("", s) for s in lines)
     elif b'" ' in data:  # padding after a closing quote is harmless
         lines = (re.sub(rf'(?<=[^"{separator} ]") +(?=[{separator}\r\n]|$)', "", s) for s in lines)
     return csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict)
 
 
-def _dialect(sample: bytes, schema: Schema) -> tuple[str, list[list[str]], int]:
-    """The separator, the first rows and the index of the header."""
-    best: tuple[str, list[list[str]], int] = (",", [], 0)
-    best_rank = (-1, False, 0)
+def _dialect(sample: bytes, schema: Schema) -> tuple[str, list[list[str]], top.Header]:
+    """The separator, the first rows and the header."""
+    choices = []
     for separator in SEPARATORS:
         if separator != "," and separator.encode() not in sample:
             continue
-        top: list[list[str]] = []
+        first: list[list[str]] = []
         with suppress(csv.Error):  # the full read reports it
-            for row in islice(_records(sample, separator), limits.TITLE_ROWS + 1):
-                top.append([as_text(cell) for cell in row[: limits.COLUMNS + 1]])
-        if not any(top):
-            continue
-        at, score = rows.find_header(top, schema)
-        if not score and (score := rows.recognised(["", *top[0]], schema)):
-            at = 0  # R writes no corner above the years of a matrix
-        width = len(top[at])
-        even = sum(len(row) == width for row in top[at:]) if width > 1 else 0
-        rank = (score, width > 1 and separator != " ", even)
-        if rank > best_rank:
-            best, best_rank = (separator, top, at), rank
-    return best
+            for row in islice(_records(sample, separator), top.SEARCHED):
+                first.append([as_text(cell) for cell in row[: limits.COLUMNS + 1]])
+        header = top.find_header(first, schema)
+        short = not header.score and len(first) > 1 and 0 < len(first[0]) < len(first[1])
+        if short and wide.layout(names := ["", *first[0]], schema):  # R's matrix has no corner
+            header = top.Header(first[0], 0, 1, top.recognised(names, schema))
+        width = len(header.names)
+        body = [len(row) for row in first[header.body :][:100] if any(row) and row[0][:1] != "#"]
+        # A title may hold all the names, but then its separator does not part the rows below.
+        parted = width == 1 or 2 * sum(length > 1 for length in body) >= len(body)
+        even = sum(length == width for length in body) if width > 1 else 0
+        named = header.body > header.at and width > 1 and parted
+        rank = (header.score * parted, named and separator != " ", named, even, width > 1)
+        choices.append((rank, (separator, first, header)))
+    return max(choices, key=lambda choice: choice[0])[1]
 
 
-def _has_row_names(data: bytes, separator: str, top: list[list[str]], schema: Schema) -> bool:
+def _has_row_names(data: bytes, separator: str, rows: list[list[str]], schema: Schema) -> bool:
     """R's ``write.table`` starts every row, but not the header, with the row's name.
 
     Decimal commas between commas also make every row too long, so more evidence is needed.
     """
-    names, *body = (row for row in top if row)
+    names, *body = (r for i, r in enumerate(rows) if r and not (i and r[0].startswith("#")))
     if not body or any(len(row) != len(names) + 1 for row in body):
         return False
     first = [row[0] for row in body]

@@ -1,6 +1,8 @@
 """Tables whose columns already have types: DataFrames and Parquet files."""
 
 import io
+from collections.abc import Collection
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -8,13 +10,19 @@ import pyarrow as pa
 
 from helpers.data.reader import limits
 from helpers.data.reader.cells import EXACT, Cells, RawTable, as_text
+from helpers.data.reader.messages import listed, quote
 from helpers.errors import InputError
 
 PARQUET = b"PAR1"
 
 
-def from_frame(frame: pd.DataFrame, where: str) -> RawTable:
-    """Rows count from 1. An index comes first, with no header unless it has a name."""
+def from_frame(
+    frame: pd.DataFrame, where: str, *, text: Collection[str] = (), skipped: Collection[str] = ()
+) -> RawTable:
+    """Rows count from 1. An index comes first, with no header unless it has a name.
+
+    The ``text`` columns are categorical only to save memory. The ``skipped`` ones are not in it.
+    """
     limits.check(where, rows=len(frame), columns=frame.shape[1])
     names = [
         " ".join(map(as_text, name)).strip() if isinstance(name, tuple) else as_text(name)
@@ -31,7 +39,14 @@ def from_frame(frame: pd.DataFrame, where: str) -> RawTable:
         raise InputError(f"{where}: the table has no columns.")
     limits.check(where, size=sum(_unpacked_size(values) for _, values in pairs))
     columns = [_cells(name, values) for name, values in pairs]
-    return RawTable(where, columns, 1 + np.arange(len(frame)), separator=",")
+    columns = [replace(cells, levels=None) if cells.header in text else cells for cells in columns]
+    raw = RawTable(where, columns, 1 + np.arange(len(frame)), separator=",")
+    if skipped:
+        raw.warnings.append(
+            f"{where}: left out {listed([quote(name) for name in skipped])}, whose cells are not "
+            "single numbers or words."
+        )
+    return raw
 
 
 def from_parquet(data: bytes, where: str) -> RawTable:
@@ -51,13 +66,16 @@ def from_parquet(data: bytes, where: str) -> RawTable:
         limits.check(where, size=layout.num_rows * sum(max(field.length, 0) for field in fields))
         # Text stays a dictionary until its unpacked size is known. Lists and the like are no data.
         flat = [field.name for field in fields if field.path == field.name]
+        stored = layout.schema.to_arrow_schema()
+        text = [field.name for field in stored if not pa.types.is_dictionary(field.type)]
         file = pq.ParquetFile(io.BytesIO(data), read_dictionary=flat)
         frame = file.read(flat, use_threads=False).to_pandas(use_threads=False)
     except InputError:
         raise
     except (pa.ArrowException, OSError, ValueError, KeyError, TypeError) as error:
         raise InputError(f"{where}: the Parquet file is damaged or cut short.") from error
-    return from_frame(frame, where)
+    skipped = [name for name in stored.names if name not in flat]
+    return from_frame(frame, where, text=text, skipped=skipped)
 
 
 def _unpacked_size(values: pd.Series) -> int:
@@ -71,7 +89,8 @@ def _unpacked_size(values: pd.Series) -> int:
 def _cells(header: str, values: pd.Series) -> Cells:
     if isinstance(values.dtype, pd.CategoricalDtype):
         levels = Cells.of(header, [None, *values.cat.categories])
-        return levels.take(values.cat.codes.to_numpy(int) + 1)
+        names = tuple(map(as_text, values.cat.categories))
+        return replace(levels.take(values.cat.codes.to_numpy(int) + 1), levels=names)
     if values.dtype.kind in "iuf":
         numbers = values.to_numpy(dtype=float, na_value=np.nan)
         if values.dtype == np.float32:  # 0.1 and not 0.10000000149

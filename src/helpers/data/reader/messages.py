@@ -19,5 +19,10 @@ def listed(items: Sequence[object], most: int = MOST) -> str:
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
+def with_mapping(entry: str) -> str:
+    """How to give a table one entry of a mapping."""
+    return f"give the table as `{{file: FILE, {entry}}}`"
+
+
 def rows_named(rows: Sequence[object]) -> str:
     return f"row{'s' * (len(rows) > 1)} {listed(rows)}"

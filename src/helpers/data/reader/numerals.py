@@ -10,7 +10,6 @@ import pyarrow.compute as pc
 from helpers.data.reader.cells import Cells
 
 MISSING = r"(?i:|na|n/a|n\.a\.?|nan|null|none|nil|nd|n\.d\.?|missing|#n/a|<na>|\\N|\?|\.+|-+|–|—)"
-SENTINELS = (-99.0, -99.9, -99.99, -999.0, -999.9, -999.99, -9999.0, -99999.0)
 SPACES = " '’\xa0\u2009\u202f"
 OTHER = {".": ",", ",": "."}
 MARK_NAMES = {".": "point", ",": "comma"}
@@ -64,10 +63,3 @@ def decimal_mark(columns: Iterable[Numerals]) -> str | None:
     """The mark that most cells show, of those that can be read in one way only."""
     votes = np.sum([[0, 0], *([c.votes("."), c.votes(",")] for c in columns)], axis=0)
     return None if not votes.any() else "." if votes[0] >= votes[1] else ","
-
-
-def sentinels(values: np.ndarray) -> np.ndarray:
-    """Codes such as -999 that lie far below the other values, so not a longitude of -99."""
-    coded = np.isin(values, SENTINELS)
-    lowest = np.nanmin(values[~coded], initial=0)
-    return coded & (values < 5 * lowest)

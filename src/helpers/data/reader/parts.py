@@ -1,16 +1,27 @@
 """Choosing among the sheets, objects or files that a source holds, or joining them."""
 
+import re
 from collections.abc import Mapping
+from dataclasses import replace
 
 import pandas as pd
 
-from helpers.data.reader import checks, headers, limits, rows, wide
+from helpers.data.reader import checks, headers, limits, mapped, top, units, wide
+from helpers.data.reader.cells import RawTable, from_rows
 from helpers.data.reader.formats import Part
-from helpers.data.reader.messages import listed, quote
+from helpers.data.reader.messages import listed, quote, with_mapping
 from helpers.data.schema import Column, Schema
 from helpers.errors import InputError
 
 Checked = tuple[pd.DataFrame, list[str]]
+
+# What an assessment calls its files: in SAM, and in the Lowestoft suite.
+STANDARD = {
+    "weight_kg": ("sw", "west", "stockweight", "stockwt"),
+    "mature": ("mo", "matprop", "propmat", "mat", "maturity"),
+    "m": ("nm", "natmor", "natmort", "naturalmortality"),
+    "f": ("fishingmortality", "faytable"),
+}
 
 
 def read(
@@ -31,14 +42,14 @@ def read(
     if not 0 < len(parts) <= limits.PARTS:
         raise InputError(f"{where}: the file has {names}. {choose}")
     tables = {part: reader(schema) for part, reader in parts.items()}
-    fitting = [part for part, raw in tables.items() if rows.complete(raw.headers, schema)]
+    fitting = [part for part, raw in tables.items() if top.complete(raw.headers, schema)]
     fitting = [part for part in fitting if headers.plain(part) == headers.plain(name)] or fitting
     if len(fitting) > 1:
         raise InputError(
             f"{where}: {listed([quote(part) for part in fitting])} could each be the table. "
             f"Choose one, as in {quote(f'{where}#{fitting[0]}')}."
         )
-    best = max(fitting or tables, key=lambda part: rows.recognised(tables[part].headers, schema))
+    best = max(fitting or tables, key=lambda part: top.recognised(tables[part].headers, schema))
     return checks.checked(tables[best], schema)
 
 
@@ -46,35 +57,53 @@ def by_quantity(parts: Mapping[str, Part], schema: Schema) -> dict[str, Column]:
     """The parts that are named after a quantity of a table by year and age."""
     if not {"year", "age"} <= set(schema.key):
         return {}
-    return {
-        part: column
-        for part in parts
-        for column in wide.quantities(schema)
-        if headers.stated_unit(part, column) is not None
-    }
+    named: dict[str, Column] = {}
+    for column in wide.quantities(schema):
+        names, standard = list(parts), STANDARD.get(column.name, ())
+        chosen = schema.mapping.columns.get(column.name, "").partition(".")[0]
+        found = (
+            [names[i] for i in headers.find(names, chosen) if chosen]
+            or [part for part in parts if headers.stated_unit(part, column) is not None]
+            or [part for part in parts if headers.plain(headers.split_unit(part)[0]) in standard]
+            or [part for part in parts if re.split(r"[\W_]", part.lower())[-1] in standard]
+        )
+        named |= dict.fromkeys(found, column)
+    return named
 
 
 def join(
     parts: Mapping[str, Part], named: dict[str, Column], schema: Schema, where: str
 ) -> Checked:
     """One table from a part for each quantity, on the keys that all the required ones share."""
-    quantities = Schema(tuple(wide.quantities(schema)))
-    found = headers.match(list(named), quantities)
-    faults = [f"{where}: {fault}" for fault in found.faults]
-    faults += [
-        f'{where}: no sheet or file is called "{column.name}" ({column.help}).'
-        for column in quantities.columns
-        if column.name not in found.positions and not column.optional
-    ]
-    keys = [column for column in schema.columns if column.name in schema.key]
-    tables, warnings = {}, []
-    for part in (list(named)[i] for i in found.positions.values()):
-        own = Schema((*keys, named[part]), schema.key)
+    mapping, keys = (
+        schema.mapping,
+        [column for column in schema.columns if column.name in schema.key],
+    )
+    faults, warnings, tables = [], [], {}
+    filters = set(mapping.where) - {"year", "age"}
+    constants = [c for c in wide.quantities(schema) if c.name in mapping.constants]
+    for column in wide.quantities(schema):
         try:
-            tables[named[part]], notes = _quantity(parts[part], own)
+            if (part := _part_for(column, named, schema, where)) is None:
+                continue
+            fixed = {name: value for name, value in mapping.constants.items() if name in schema.key}
+            own = replace(mapping, constants=fixed, partial=True)
+            if headers.find([part], mapping.columns.get(column.name, "").partition(".")[0]):
+                own = replace(
+                    own, columns={k: v for k, v in own.columns.items() if k != column.name}
+                )
+            one = Schema((*keys, column), schema.key, mapping=own)
+            raw = parts[part](one)
+            filters -= set(mapped.filtered_by(raw.headers, one))
+            tables[column], notes = _quantity(raw, one)
             warnings += notes
         except InputError as error:
             faults.append(str(error))
+    faults += [
+        f"{where}: no sheet or file has a column {quote(header)}, by which `where` picks the rows."
+        for header in sorted(filters)
+        if not faults and headers.plain(header) not in ("year", "age")
+    ]
     if faults:
         raise InputError("\n".join(faults))
     # The tables with most keys come first, so that one by year alone is spread over the ages.
@@ -93,20 +122,53 @@ def join(
                 f'{where}: left out {len(lost):,} values of "{column.name}" for which another '
                 f"quantity is missing, the first at {first}."
             )
+    if constants:
+        row = from_rows(
+            where, [c.name for c in constants], [[mapping.constants[c.name] for c in constants]], 1
+        )
+        values, notes = checks.checked(replace(row, separator=","), Schema(tuple(constants)))
+        frame, warnings = frame.assign(**values.iloc[0]), warnings + notes
     frame = frame[[column.name for column in schema.columns if column.name in frame]]
     return frame.sort_values([k for k in schema.key if k in frame], ignore_index=True), warnings
 
 
+def _part_for(column: Column, named: dict[str, Column], schema: Schema, where: str) -> str | None:
+    """The one part that holds a quantity, or None if it needs none."""
+    found, mapping = [part for part in named if named[part] == column], schema.mapping
+    if column.name in mapping.constants and found:
+        raise InputError(f'{where}: "{column.name}" is set, but {quote(found[0])} holds it too.')
+    if not found:
+        if column.name in mapping.constants or (
+            column.optional and column.name not in mapping.columns
+        ):
+            return None
+        raise InputError(
+            f"{where}: no sheet or file is called "
+            f"{quote(mapping.columns.get(column.name, column.name))} ({column.help}). Name it with "
+            f"`--column {column.name}=NAME`, or {with_mapping(f'set: {{{column.name}: VALUE}}')}."
+        )
+    scaled = column.name in mapping.scale
+    right = [p for p in found if scaled or units.agrees(headers.unit_of(p, column), column)]
+    if not right:
+        unit = headers.unit_of(found[0], column)
+        raise InputError(f"{where}: {headers.wrong_unit(found[0], column, unit)}")
+    if len(right) > 1:
+        raise InputError(
+            f'{where}: {listed([quote(part) for part in right])} could each be "{column.name}". '
+            f"Choose one with `--column {column.name}=NAME`."
+        )
+    return right[0]
+
+
 def _is_whole(part: Part, schema: Schema) -> bool:
     """A sheet called "consumption" may hold the whole table, and not just that quantity."""
-    return rows.complete(part(schema).headers, schema)
+    return top.complete(part(schema).headers, schema)
 
 
-def _quantity(part: Part, schema: Schema) -> Checked:
-    raw = part(schema)
+def _quantity(raw: RawTable, schema: Schema) -> Checked:
     if "age" not in headers.match(raw.headers, schema).positions and not wide.layout(
         raw.headers, schema
     ):
         columns = tuple(column for column in schema.columns if column.name != "age")
-        schema = Schema(columns, tuple(name for name in schema.key if name != "age"))
+        schema = replace(schema, columns=columns, key=tuple(k for k in schema.key if k != "age"))
     return checks.checked(raw, schema)

@@ -1,10 +1,16 @@
-"""R's .rds, .rda and .RData files. Only data frames and matrices are taken, and nothing is run."""
+"""R's .rds, .rda and .RData files. Only tables are taken, and nothing is run.
+
+rdata has no public way to bound what a file unfolds to, so this extends its parser, and the project
+pins rdata exactly.
+"""
 
 import functools
 import struct
 import warnings
+import zoneinfo
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,13 +18,14 @@ import pandas as pd
 from rdata.parser import DEFAULT_ALTREP_MAP, CharFlags, RObject, RObjectType
 from rdata.parser._xdr import ParserXDR
 
-from helpers.data.reader import frames, limits
+from helpers.data.reader import frames, headers, limits
 from helpers.data.reader.cells import RawTable
 from helpers.data.reader.messages import quote
 from helpers.data.schema import Schema
 from helpers.errors import InputError
 
 STRING = RObjectType.CHAR.value
+WRAPPED = DEFAULT_ALTREP_MAP[b"wrap_real"]
 # R reads text that is marked as Latin-1 as Windows-1252.
 MARKED = {
     int(CharFlags.UTF8): "utf-8",
@@ -33,7 +40,7 @@ class _Parser(ParserXDR):
     def __init__(self, data: bytes, where: str) -> None:
         compact = {
             name: functools.partial(self._expand, name, constructor)
-            for name, constructor in DEFAULT_ALTREP_MAP.items()
+            for name, constructor in {**DEFAULT_ALTREP_MAP, b"wrap_list": WRAPPED}.items()
         }
         super().__init__(memoryview(data), expand_altrep=True, altrep_constructor_dict=compact)
         self.data, self.where = data, where
@@ -47,9 +54,19 @@ class _Parser(ParserXDR):
 
     def _expand(self, name: bytes, constructor: Callable, state: RObject) -> Any:
         if name.startswith(b"compact"):  # 1:1e9 is stored as three numbers
-            self._spend(int(state.value[0]))
-        elif name == b"deferred_string":
-            self._count(len(state.value[0].value))
+            count, start, step = state.value
+            self._spend(int(count))
+            # rdata cuts a falling sequence short, so it gives only the type here.
+            info, _ = constructor(replace(state, value=np.array([1, start, 1])))
+            return info, start + step * np.arange(int(count))
+        if name == b"deferred_string":  # as.character() of numbers, whose NA rdata would spell out
+            numbers = _numbers(state.value[0])
+            self._count(len(numbers))
+            known = replace(state.value[0], value=np.nan_to_num(numbers))
+            info, strings = constructor(replace(state, value=(known, state.value[1])))
+            for i in np.flatnonzero(np.isnan(numbers)):
+                strings[i].value = None
+            return info, strings
         return constructor(state)
 
     def _count(self, objects: int) -> None:
@@ -108,7 +125,7 @@ def objects(data: bytes, where: str) -> dict[str, Callable[[Schema], RawTable]]:
                 inner = zip(_vector(about["names"], encoding), item.value, strict=True)
                 tables |= {f"{name}${k}".lstrip("$"): v for k, v in inner if _is_table(v)}
     if not tables:
-        raise InputError(f"{where}: the R file holds no data frame or matrix.")
+        raise InputError(f"{where}: the R file holds no data frame, matrix or time series.")
     return {
         name: functools.partial(
             _table, item, encoding, where + f", object {quote(name)}" * bool(name)
@@ -148,7 +165,12 @@ def _pairs(node: RObject | None) -> dict[str, RObject]:
 
 def _is_table(item: RObject) -> bool:
     about = _pairs(item.attributes)
-    return "row.names" in about or ("dimnames" in about and len(about["dim"].value) == 2)
+    is_matrix = "dimnames" in about and len(about["dim"].value) == 2
+    return "row.names" in about or is_matrix or "tsp" in about
+
+
+def _numbers(item: RObject) -> np.ndarray:
+    return np.ma.filled(np.ma.asarray(item.value).astype(float), np.nan)
 
 
 def _vector(item: RObject, encoding: str) -> Any:
@@ -159,17 +181,29 @@ def _vector(item: RObject, encoding: str) -> Any:
         return pd.Categorical([text[id(string)] for string in item.value])
     if item.info.type not in (RObjectType.REAL, RObjectType.INT, RObjectType.LGL):
         return None
-    values = np.ma.filled(np.ma.asarray(item.value).astype(float), np.nan)
+    values = _numbers(item)
     classes = list(_vector(about["class"], encoding)) if "class" in about else []
     if "levels" in about:
         codes = np.nan_to_num(values).astype(int) - 1
-        return _vector(about["levels"], encoding).take(codes, allow_fill=True)
+        levels = _vector(about["levels"], encoding)
+        return levels.take(codes, allow_fill=True).set_categories(list(levels.dropna().unique()))
     if "integer64" in classes:  # bit64 keeps its integers in the bits of doubles
         whole = np.asarray(item.value).view("int64")
         return pd.arrays.IntegerArray(whole, whole == np.iinfo("int64").min)
-    if "Date" in classes or "POSIXct" in classes:
-        return pd.to_datetime(values, unit="D" if "Date" in classes else "s", errors="coerce").array
+    if "Date" in classes:
+        return pd.to_datetime(values, unit="D", errors="coerce").array
+    if "POSIXct" in classes:
+        times = pd.to_datetime(values, unit="s", errors="coerce", utc=True)
+        return times.tz_convert(_zone(about, encoding)).tz_localize(None).array
     return pd.array(values, dtype="boolean") if item.info.type == RObjectType.LGL else values
+
+
+def _zone(about: dict[str, RObject], encoding: str) -> zoneinfo.ZoneInfo | None:
+    """The time zone in which R prints a time, if the file states one that is known."""
+    try:
+        return zoneinfo.ZoneInfo(_vector(about["tzone"], encoding)[0])
+    except (KeyError, ValueError, TypeError, OSError):
+        return None
 
 
 def _string(item: RObject, encoding: str) -> str | None:
@@ -179,22 +213,75 @@ def _string(item: RObject, encoding: str) -> str | None:
     return item.value.decode("utf-8" if codec == "ANSI_X3.4-1968" else codec)
 
 
-def _table(item: RObject, encoding: str, where: str, _: Schema) -> RawTable:
+def _columns(name: str, item: RObject, encoding: str) -> Iterator[tuple[str, Any, RObject]]:
+    """The name, values and object of each column in a data frame, a matrix or a vector.
+
+    One that is nested in another is named as by R's ``write.csv``: "counts.a", or for the single
+    column that ``scale()`` leaves, just "counts". A list has no values.
+    """
+    about = _pairs(item.attributes)
+
+    def inner(part: object) -> str:
+        return ".".join(filter(None, [name, "" if pd.isna(part) else str(part)]))
+
+    if "row.names" in about:
+        for part, column in zip(_vector(about["names"], encoding), item.value, strict=True):
+            yield from _columns(inner(part), column, encoding)
+        return
+    values = _vector(item, encoding)
+    height, width, *deeper = [*map(int, about["dim"].value), 1] if "dim" in about else (0, 1, 1)
+    if values is None or len(deeper) > 1:
+        yield name, None, item
+    elif width == 1 and (name or "dimnames" not in about):
+        yield name or "value", values, item
+    else:
+        names = _vector(about["dimnames"].value[1], encoding) if "dimnames" in about else None
+        for i in range(min(width, limits.COLUMNS + 1)):  # one too many is refused
+            part = f"{'' if name else 'V'}{i + 1}" if names is None else names[i]
+            yield inner(part), values[i * height : (i + 1) * height], item
+
+
+def _index(about: dict[str, RObject], length: int, encoding: str) -> pd.Index | None:
+    """The row names, or the times of a time series."""
+    if "tsp" in about:
+        start, _, frequency = about["tsp"].value
+        times = start + np.arange(length) / frequency
+        return pd.Index(times, name="year" if frequency == 1 else "time")
+    names = about["row.names"] if "row.names" in about else about["dimnames"].value[0]
+    index = _vector(names, encoding)
+    if index is None or pd.isna(index[:1]).all():  # the default is stored as NA, -n
+        return None
+    return pd.Index(np.asarray(index))
+
+
+def _table(item: RObject, encoding: str, where: str, schema: Schema) -> RawTable:
     with _readable(where):
-        about = _pairs(item.attributes)
-        if "row.names" in about:
-            names = _vector(about["names"], encoding)
-            # A column that is itself a list or a matrix is no data.
-            columns = [
-                None if "dim" in _pairs(column.attributes) else _vector(column, encoding)
-                for column in item.value
-            ]
-            index = _vector(about["row.names"], encoding)
-            index = None if pd.isna(index[:1]).all() else index  # the default is stored as NA, -n
-        else:
-            index, names = (_vector(side, encoding) for side in about["dimnames"].value)
-            height, values = int(about["dim"].value[0]), _vector(item, encoding)
-            columns = [values[i * height : (i + 1) * height] for i in range(len(names))]
-        frame = pd.DataFrame({i: c for i, c in enumerate(columns) if c is not None}, index)
-        frame.columns = pd.Index([names[i] for i in frame.columns])
-    return frames.from_frame(frame, where)
+        found = list(_columns("", item, encoding))
+        kept = [column for column in found if column[1] is not None]
+        index = _index(_pairs(item.attributes), len(kept[0][1]), encoding)
+        frame = pd.DataFrame(dict(enumerate(values for _, values, _ in kept)), index)
+        frame.columns = pd.Index([name for name, _, _ in kept])
+        text = [name for name, _, column in kept if column.info.type == RObjectType.STR]
+        unzoned = [name for name, _, column in kept if _lacks_zone(column, encoding)]
+    skipped = [name for name, values, _ in found if values is None]
+    raw = frames.from_frame(frame, where, text=text, skipped=skipped)
+    used = headers.match(raw.headers, schema).positions.values()
+    for i, cells in enumerate(raw.columns):
+        place = f"{where}, column {quote(cells.header)}"
+        if cells.header in unzoned and (schema.open or i in used):
+            raw.warnings.append(
+                f"{place}: the times state no known time zone, and are given in UTC."
+            )
+        whole = cells.matches(r"-?[1-9]\d{0,14}|0|").all() and cells.filled().any()
+        if cells.header in text and schema.open and i not in used and whole:
+            raw.warnings.append(
+                f"{place}: R holds this as text, but it was read as numbers. For categories, name "
+                "it in `factors`."
+            )
+    return raw
+
+
+def _lacks_zone(item: RObject, encoding: str) -> bool:
+    about = _pairs(item.attributes)
+    is_time = "class" in about and "POSIXct" in list(_vector(about["class"], encoding))
+    return is_time and _zone(about, encoding) is None

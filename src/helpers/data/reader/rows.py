@@ -1,67 +1,39 @@
-"""Which row is the header, and which rows below it hold no data."""
+"""Which rows below the header hold no data."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 import pyarrow.compute as pc
 
-from helpers.data.reader import headers, limits, numerals, units, wide
+from helpers.data.reader import headers, numerals, top, units, wide
 from helpers.data.reader.cells import RawTable
-from helpers.data.reader.messages import quote
+from helpers.data.reader.messages import quote, rows_named
 from helpers.data.schema import Schema
 
-
-def recognised(names: Sequence[str], schema: Schema) -> int:
-    """How many of the schema's columns these names supply, were they the header."""
-    names = names[: limits.COLUMNS]
-    if not any(names):
-        return 0
-    if plan := wide.layout(names, schema):
-        levels = [level for level, _ in plan.spread.get("", [])]
-        # Under an empty corner, only rising levels tell a header from a row of whole numbers.
-        if names[0] or levels == sorted(set(levels)):
-            return len(plan.positions) + 1 + len(plan.spread)
-    return len(headers.match(names, schema).positions)
+TOTAL = r"(?i)(?:grand )?(?:totals?|totalt|sum|mean|average|всего|итого)\b.*|всего|итого"
 
 
-def complete(names: Sequence[str], schema: Schema) -> bool:
-    """Whether these headers leave no required column missing."""
-    required = {column.name for column in schema.columns if not column.optional}
-    if plan := wide.layout(names, schema):
-        return len(required - {plan.across, *plan.positions, *plan.spread}) <= ("" in plan.spread)
-    found = headers.match(names, schema).positions
-    return bool(found) and required <= set(found)
-
-
-def find_header(top: Sequence[Sequence[str]], schema: Schema) -> tuple[int, int]:
-    """The index of the header among the first rows, and the number of columns that it supplies.
-
-    Of equally good rows, the first one wins. If none is recognised, the first full one does.
-    """
-    best, score = max(range(len(top)), key=lambda i: sum(map(bool, top[i]))), 0
-    for i, names in enumerate(top):
-        if (found := recognised(names, schema)) > score:
-            best, score = i, found
-            if sum(map(bool, names)) > 1 and complete(names, schema) and not schema.open:
-                break
-    return best, score
-
-
-def data_only(raw: RawTable) -> RawTable:
-    """Drop empty rows, comments, repeats of the header, a row of units, and notes at the end."""
+def data_only(raw: RawTable, schema: Schema) -> RawTable:
+    """Drop empty rows, comments, repeats of the header, totals, a row of units and end notes."""
+    plan = wide.layout(raw.headers, schema)
+    positions = plan.positions if plan else headers.match(raw.headers, schema).positions
+    numeric = [positions.get(column.name) for column in schema.columns if column.kind != "label"]
     filled = np.sum([~numerals.missing(cells) for cells in raw.columns], axis=0)
     repeats = [pc.equal(cells.text, cells.header).to_numpy(False) for cells in raw.columns]
-    comment = raw.columns[0].matches("(?s)#.*")
-    if comment.any():  # "#12" may be the name of a haul
-        comment &= ~np.any([numerals.scan(cells).numeric() for cells in raw.columns], axis=0)
-    wanted = (filled > 0) & ~np.all(repeats, axis=0) & ~comment
+    wanted = (filled > 0) & ~np.all(repeats, axis=0) & ~_comments(raw, 0 in numeric)
     for i in np.flatnonzero(wanted)[:0:-1][:20] if len(raw.columns) > 1 else ():
         note = raw.columns[0].text[i].as_py()
         if filled[i] > 1 or not ((" " in note and note[0].isalpha()) or note.startswith("*")):
             break
         wanted[i] = False
         raw.warnings.append(f"{raw.where}, row {raw.rows[i]}: skipped {quote(note)} as a note.")
+    for cells in (raw.columns[positions[name]] for name in ("year", "age") if name in positions):
+        if (totals := wanted & cells.matches(TOTAL)).any():
+            wanted &= ~totals
+            raw.warnings.append(
+                f"{raw.where}, {rows_named(raw.rows[totals].tolist())}: skipped "
+                f"{quote(cells.shown(int(totals.argmax())))} as a summary of other rows."
+            )
     if wanted.any():
         first = int(wanted.argmax())
         stated = [cells.shown(first).strip("()[]") for cells in raw.columns]
@@ -74,3 +46,23 @@ def data_only(raw: RawTable) -> RawTable:
             ]
             raw = replace(raw, columns=columns)
     return raw.keep(wanted)
+
+
+def _comments(raw: RawTable, starts_with_numbers: bool) -> np.ndarray:
+    """Rows that start with "#". Where a name may stand first, "#12" can be that of a haul."""
+    first = raw.columns[0]
+    comment = first.matches("(?s)#.*")
+    if not comment.any():
+        return comment
+    numbers = np.any([numerals.scan(cells).numeric() for cells in raw.columns], axis=0)
+    if starts_with_numbers:
+        return comment & ~(numbers & first.matches(top.EXCEL_ERROR))
+    spaced = first.matches("(?s)#+ .*")
+    comment &= ~numbers | (spaced & ~raw.columns[-1].filled())
+    if (doubtful := spaced & ~comment).any():
+        raw.warnings.append(
+            f"{raw.where}, {rows_named(raw.rows[doubtful].tolist())}: "
+            f"{quote(first.shown(int(doubtful.argmax())))} starts a full row, which was read as "
+            "data and not as a comment."
+        )
+    return comment

@@ -6,23 +6,17 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 
-from helpers.data.reader import headers, limits, numerals, units
+from helpers.data.reader import headers, keys, limits, numerals, units
 from helpers.data.reader.cells import Cells, RawTable
 from helpers.data.reader.messages import listed, quote
 from helpers.data.schema import Column, Schema
 
-# A header is a level, perhaps after a quantity: "3", "Age 3", R's "X3", "10+", "weight_kg_3".
-LEVEL = {
-    "age": re.compile(
-        r"(?i)(.*?)[\s_.]*(?:age|(?<![a-z])[ax])?[\s_.]*(?<![\d.,])(\d{1,3})(?:\.0)?"
-        r"\s*(?:\+|\.|_?plus|yr|years?)?"
-    ),
-    "year": re.compile(
-        r"(?i)(.*?)[\s_.]*(?:year|(?<![a-z])[xy])?[\s_.]*(?<![\d.,])([12]\d{3})(?:\.0)?"
-    ),
-}
-CORNERS = ("", "yearage", "ageyear", "yearsages", "agesyears")
+YEAR = re.compile(r"(?i)(.*?)[\s_.]*(?:year|(?<![a-z])[xy])?[\s_.]*(?<![\d.,])([12]\d{3})(?:\.0)?")
+BOTH = re.compile(
+    r"(?i)\W*(?:(?:years?|yr)[\W_]*ages?|ages?[\W_]*(?:years?|yr))(?![a-z])(.*)", re.S
+)
 
 
 @dataclass(frozen=True)
@@ -34,6 +28,13 @@ class Layout:
     spread: dict[str, list[tuple[int, int]]]
     positions: dict[str, int]
 
+    @property
+    def down(self) -> str:
+        return "year" if self.across == "age" else "age"
+
+    def used(self) -> set[int]:
+        return {*self.positions.values(), *(i for at in self.spread.values() for _, i in at)}
+
 
 def layout(names: Sequence[str], schema: Schema) -> Layout | None:
     """How the headers lay out a wide table, or None if they do not."""
@@ -42,39 +43,86 @@ def layout(names: Sequence[str], schema: Schema) -> Layout | None:
     matched = headers.match(names, schema).positions
     for across, down in (("age", "year"), ("year", "age")):
         positions = dict(matched)
-        corner = next((i for i, name in enumerate(names) if name), 0)
-        corner = corner if headers.plain(names[corner]) in CORNERS else max(corner - 1, 0)
-        if down not in positions and headers.plain(names[corner]) in CORNERS:
-            positions[down] = corner
+        if (
+            down not in positions
+            and (corner := _corner(names, matched, across, schema)) is not None
+        ):
+            positions = {name: i for name, i in matched.items() if i != corner} | {down: corner}
         if across in positions or down not in positions:
             continue
-        if spread := _spread(names, across, set(positions.values()), schema):
+        spread = _spread(names, across, set(positions.values()), schema)
+        # Beside all the quantities, a column such as "X1" is no age.
+        if spread and (
+            set(spread) != {""} or any(c.name not in positions for c in quantities(schema))
+        ):
             return Layout(across, spread, positions)
     return None
+
+
+def _corner(
+    names: Sequence[str], matched: dict[str, int], across: str, schema: Schema
+) -> int | None:
+    """The column of years or ages, where its header is empty or speaks of the whole table."""
+    first = next((i for i, name in enumerate(names) if name), 0)
+    name, needed = names[first], [c.name for c in quantities(schema) if not c.optional]
+    unit = name.strip("()[]")
+    is_unit = units.is_known(unit) and not unit[0].isdigit() and first not in matched.values()
+    of_the_cells = len(needed) == 1 and matched.get(needed[0]) == first
+    if not headers.plain(name) or BOTH.fullmatch(name) or is_unit:
+        return first
+    if of_the_cells or matched.get(across) == first:
+        return first if len(names) > first + 2 else None
+    return first - 1 if first else None
+
+
+def _level(name: str, across: str) -> tuple[str, int | None, bool] | None:
+    if across == "age":
+        return keys.age_of(name)
+    found = YEAR.fullmatch(name)
+    return (found[1], int(found[2]), False) if found else None
 
 
 def _spread(
     names: Sequence[str], across: str, taken: set[int], schema: Schema
 ) -> dict[str, list[tuple[int, int]]]:
-    spread: dict[str, list[tuple[int, int]]] = defaultdict(list)
+    """A header is a level, perhaps after a quantity: "3", "Age 3", R's "X3" or "weight_kg_3"."""
+    found: dict[str, list[tuple[int | None, bool, int]]] = defaultdict(list)
     for i, header in enumerate(names):
         name = headers.split_unit(header)[0]
-        if i in taken or len(name) > 60:
-            continue
-        if name.lower() in ("+gp", "gp+", "+") and spread.get("") and across == "age":
-            spread[""].append((spread[""][-1][0] + 1, i))
-        elif found := LEVEL[across].fullmatch(name):
-            named = [c.name for c in quantities(schema) if headers.stated_unit(found[1], c) == ""]
-            if named or not found[1]:
-                spread[named[0] if named else ""].append((int(found[2]), i))
-    return dict(spread)
+        if i not in taken and len(name) <= 60 and (level := _level(name, across)):
+            named = [c.name for c in quantities(schema) if _stands_for(level[0], c, schema)]
+            if named or not level[0]:
+                found[named[0] if named else ""].append((level[1], level[2], i))
+    return {name: places for name, levels in found.items() if (places := _numbered(levels))}
+
+
+def _stands_for(text: str, column: Column, schema: Schema) -> bool:
+    if column.name in schema.mapping.columns:
+        return bool(text and headers.find([text], schema.mapping.columns[column.name]))
+    return headers.stated_unit(text, column) == ""
+
+
+def _numbered(levels: list[tuple[int | None, bool, int]]) -> list[tuple[int, int]]:
+    """Each level and its position, without totals such as 2+, and with "gp" as the next age."""
+    places = [(level, i) for level, _, i in levels if level is not None]
+    plus = np.array([plus for level, plus, _ in levels if level is not None])
+    if plus.any():
+        ages = pd.Series([level for level, _ in places], dtype=float)
+        totals = keys.is_total(ages, plus, np.zeros(len(plus)))
+        places = [place for place, total in zip(places, totals, strict=True) if not total]
+        if (plus & ~totals).any() and not plus.all():
+            return places
+    oldest = max((level for level, _ in places), default=None)
+    return places + [
+        (oldest + 1, i) for level, _, i in levels if level is None and oldest is not None
+    ]
 
 
 def quantities(schema: Schema) -> list[Column]:
     """The columns that a year-by-age table could hold."""
-    keys = ("year", "age", *schema.key)
+    fixed = ("year", "age", *schema.key)
     return [
-        column for column in schema.columns if column.kind != "label" and column.name not in keys
+        column for column in schema.columns if column.kind != "label" and column.name not in fixed
     ]
 
 
@@ -91,7 +139,8 @@ def stack(raw: RawTable, plan: Layout, schema: Schema) -> tuple[RawTable, dict[s
     levels = sorted({level for places in spread.values() for level, _ in places})
     count = len(raw.rows)
     limits.check(raw.where, rows=count * len(levels), columns=len(plan.positions) + len(spread))
-    _note_row_numbers(raw, plan)
+    _note_corner(raw, plan, schema)
+    _note_left_out(raw, plan, schema)
     again = np.tile(np.arange(count), len(levels))
     columns = {name: raw.columns[i].take(again) for name, i in plan.positions.items()}
     columns[plan.across] = Cells.of_numbers(plan.across, np.repeat(levels, count))
@@ -100,34 +149,52 @@ def stack(raw: RawTable, plan: Layout, schema: Schema) -> tuple[RawTable, dict[s
             column.name in plan.positions for column in quantities(schema)
         )
         stated = [(raw.headers[i], headers.split_unit(raw.headers[i])[1]) for _, i in places]
-        stated += _title_unit(raw.title) if alone and len(spread) == 1 else []
+        if len(spread) == 1:
+            stated += _corner_unit(raw.headers[plan.positions[plan.down]])
+            stated += _title_unit(raw.title) if alone else []
+        stated = [] if name in schema.mapping.scale else stated
         wrong = [(text, unit) for text, unit in stated if not units.agrees(unit, by_name[name])]
         raw.faults += [
             f"{raw.where}: {headers.wrong_unit(text, by_name[name], unit)}"
             for text, unit in wrong[:1]
         ]
         columns[name] = _stacked(raw, name, places, levels, plan.across)
-    used = {*plan.positions.values(), *(i for places in spread.values() for _, i in places)}
-    if left := [
-        quote(h) for i, h in enumerate(raw.headers) if i not in used and re.search(r"\d", h)
-    ]:
-        raw.warnings.append(
-            f"{raw.where}: left out {listed(left)}, which is no single {plan.across}."
-        )
     long = replace(raw, columns=list(columns.values()), rows=raw.rows[again])
     observed = np.any([~numerals.missing(columns[name]) for name in spread], axis=0)
     return long.keep(observed), {name: i for i, name in enumerate(columns)}
 
 
-def _note_row_numbers(raw: RawTable, plan: Layout) -> None:
-    """A first column with no header may hold the years or ages, or only count the rows."""
-    down = "year" if plan.across == "age" else "age"
-    cells = raw.columns[plan.positions[down]]
-    if not cells.header and len(raw.rows) and cells.shown(0) in ("0", "1"):
-        notes = raw.faults if down == "year" else raw.warnings
+def _note_corner(raw: RawTable, plan: Layout, schema: Schema) -> None:
+    """A first column that is not called so may hold the years or ages, or something else."""
+    cells, remedy = raw.columns[plan.positions[plan.down]], f'call it "{plan.down}"'
+    first = cells.shown(0) if len(raw.rows) else ""
+    if not cells.header and first in ("0", "1") and plan.down not in schema.mapping.columns:
+        notes = raw.faults if plan.down == "year" else raw.warnings
         notes.append(
             f"{raw.where}: the first column has no header, and may only count the rows. "
-            f'If it holds the {down}s, call it "{down}".'
+            f"If it holds the {plan.down}s, {remedy}."
+        )
+    named = set(headers.match([cells.header], schema).positions) - {plan.down}
+    if named and plan.down == "year" and not re.fullmatch(r"[12]\d{3}|", first):
+        raw.faults.append(
+            f'{raw.where}: the column "year" is missing. If {quote(cells.header)} holds the '
+            f"years, {remedy}."
+        )
+
+
+def _note_left_out(raw: RawTable, plan: Layout, schema: Schema) -> None:
+    """Name each column of numbers that is not read. One that comes first may count the rows."""
+    filters = [i for header in schema.mapping.where for i in headers.find(raw.headers, header)]
+    used = {*plan.used(), *filters}
+    left = [
+        quote(cells.header) if cells.header else f"column {i + 1}"
+        for i, cells in enumerate(raw.columns)
+        if i not in used and (i or cells.header) and numerals.scan(cells).numeric().any()
+    ]
+    if left:
+        raw.warnings.append(
+            f"{raw.where}: left out {listed(left)}, which is no single {plan.across}"
+            f"{' or plus group' * (plan.across == 'age')}."
         )
 
 
@@ -146,6 +213,13 @@ def _stacked(
     pieces = [at.get(level) or Cells.of_numbers(f"{name} {level}", nothing) for level in levels]
     origins = np.repeat(np.array([piece.header for piece in pieces], dtype=object), len(nothing))
     return replace(Cells.joined(name, pieces), origins=origins)
+
+
+def _corner_unit(corner: str) -> list[tuple[str, str]]:
+    """The unit of the cells, in a corner such as "Year/Age (tonnes)"."""
+    both = BOTH.fullmatch(corner)
+    unit = headers.split_unit(corner)[1] or (both[1] if both else corner).strip(" ,;:_.")
+    return [(corner, unit)] if units.is_known(unit) and units.canonical(unit) != "years" else []
 
 
 def _title_unit(title: str) -> list[tuple[str, str]]:

@@ -9,7 +9,7 @@ from itertools import chain, islice
 
 from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
-from helpers.data.reader import limits, rows, xlsx
+from helpers.data.reader import limits, top, xlsx
 from helpers.data.reader.cells import RawTable, as_text, from_rows
 from helpers.data.reader.messages import quote
 from helpers.data.schema import Schema
@@ -42,11 +42,14 @@ def _sheet(book: CalamineWorkbook, name: str, where: str, schema: Schema) -> Raw
         limits.check(where, rows=sheet.height - limits.TITLE_ROWS, columns=sheet.width)
         # The rows start at the top of the sheet, and the columns at the first one in use.
         lines = islice(sheet.iter_rows(), sheet.start[0], None)
-        top = list(islice(lines, limits.TITLE_ROWS + 1))
-        text = [[as_text(cell) for cell in row] for row in top]
-        at, _ = rows.find_header(text, schema)
-        raw = from_rows(where, text[at], chain(top[at + 1 :], lines), sheet.start[0] + at + 2)
-    return replace(raw, title=" ".join(cell for row in text[:at] for cell in row if cell))
+        first = list(islice(lines, min(top.SEARCHED, 200 + 100_000 // sheet.width)))
+        text = [[as_text(cell) for cell in row] for row in first]
+        header = top.find_header(text, schema)
+        body = chain(first[header.body :], lines)
+        raw = from_rows(where, header.names, body, sheet.start[0] + header.body + 1)
+    if header.score:  # a sheet of notes has no header, and is passed over
+        top.require_near_the_top(header, where)
+    return replace(raw, title=" ".join(cell for row in text[: header.at] for cell in row if cell))
 
 
 @contextmanager

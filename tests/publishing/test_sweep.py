@@ -84,7 +84,7 @@ def test_a_sweep_says_when_it_waits_for_workers_and_when_the_scheduler_is_lost(
             assert "2 to do" in process.stderr.readline()
             assert "Waiting for workers" in process.stderr.readline()
             server.kill()
-            (line,) = process.stderr.readlines()
+            lines = process.stderr.readlines()
     assert process.returncode == 1
     assert len(lines) == 1, "".join(lines)
     assert f"scheduler at {address} was lost" in lines[0]

@@ -92,9 +92,8 @@ def on_cluster(
         raise InputError(
             '--scheduler needs Dask. In the checkout, run: pip install ".[dask]"'
         ) from error
-    logging.getLogger("distributed").setLevel(
-        logging.CRITICAL
-    )  # it logs tracebacks for what follows
+    for name in ("distributed", "distributed.client", "tornado.application"):
+        logging.getLogger(name).setLevel(logging.CRITICAL)  # they log tracebacks for what follows
     try:
         client = distributed.Client(scheduler, timeout=CONNECT_SECONDS, set_as_default=False)
     except ValueError as error:

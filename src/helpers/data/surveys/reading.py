@@ -15,14 +15,15 @@ from helpers.data.surveys.survey import TABLES, Survey
 from helpers.errors import InputError
 
 
-def read_survey(source: str | Path) -> Survey:
+def read_survey(source: str | Path, *more: str | Path) -> Survey:
     """Read NMD Biotic XML or an ICES stomach export: a file, or a folder or zip that holds them.
 
     A haul that two files share is used once. Raises ``InputError`` if they disagree about it.
     """
-    path = paths.expanded(source)
     used: dict[Path, None] = {}
-    survey = _combined(list(_parts(path, used)))
+    survey = _combined(
+        [part for each in (source, *more) for part in _parts(paths.expanded(each), used)]
+    )
     digests = []
     for file in used:
         with file.open("rb") as stream:
@@ -33,7 +34,7 @@ def read_survey(source: str | Path) -> Survey:
 
 def _parts(source: Path, used: dict[Path, None]) -> Iterator[tuple[str, Survey]]:
     exports: dict[PurePosixPath, dict[str, Path]] = {}
-    other = ""
+    other, found = "", False
     with tempfile.TemporaryDirectory() as scratch:
         for member in files.members(source):
             where = str(member.place)
@@ -58,11 +59,11 @@ def _parts(source: Path, used: dict[Path, None]) -> Iterator[tuple[str, Survey]]
                         f" {where} is XML of another kind, with the root <{root.split('}')[-1]}>."
                     )
                     continue
-            used[member.on_disk] = None
+            used[member.on_disk], found = None, True
         for folder, export in exports.items():
             where = str(folder) if folder.name else source.name
             yield where, sizes.screened(_distinct(ices.read(export, where), where), "cm", "g")
-    if not used:
+    if not found:
         raise InputError(f"{source}: found neither Biotic XML nor an ICES stomach export.{other}")
 
 

@@ -1,6 +1,6 @@
 """The one tidy form of a survey, and the tables that an analysis takes from it."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import Self
 
@@ -81,9 +81,12 @@ class Survey:
         present = {*self.items["prey"].unique(), *self.catches["species"].unique()}
         return taxa.choose(name, taxa.grouping(present, self.prey_groups), "prey")
 
-    def groups(self) -> pd.Series:
-        """The group of each of the ``items``."""
-        return self.items["prey"].map(taxa.grouping(self.items["prey"].unique(), self.prey_groups))
+    def groups(self, prey: str = "") -> pd.Series:
+        """The group of each of the ``items``. A ``prey`` that is named is a group of its own."""
+        names = self.items["prey"]
+        label, chosen = self.prey(prey) if prey else ("", set())
+        groups = taxa.grouping(names.unique(), self.prey_groups)
+        return names.map(groups | dict.fromkeys(chosen, label))
 
     def _fish(self, predator: str) -> pd.DataFrame:
         fish = self.fish[self.fish["species"] == self.predator(predator)[1]]
@@ -102,10 +105,10 @@ class Survey:
         counts = fish.assign(fate=fates).groupby(["year", "fate"], observed=True).size()
         return counts.reset_index(name="fish")
 
-    def diet(self, predator: str = "cod") -> pd.DataFrame:
+    def diet(self, predator: str = "cod", prey: str = "") -> pd.DataFrame:
         """The items in the predator's stomachs: fish, year, length_cm, prey, group, prey_g."""
         fish = self._fish(predator).query("left_out == ''")
-        return fish[["fish", "year", "length_cm"]].merge(self.items.assign(group=self.groups()))
+        return fish[["fish", "year", "length_cm"]].merge(self.items.assign(group=self.groups(prey)))
 
     def stomachs(self, predator: str = "cod", prey: str = "capelin") -> pd.DataFrame:
         """A row for each stomach that can be used.
@@ -134,6 +137,15 @@ class Survey:
         table = fish.assign(per_nmi=per_nmi).loc[used, [*columns, "per_nmi"]]
         table = table.join(grams.groupby(items["fish"]).sum(), on="fish")
         return table.fillna(dict.fromkeys(parts, 0.0)).reset_index(drop=True)
+
+    def catch_kg(self, species: Collection[str]) -> pd.Series:
+        """The catch of these taxa in each haul; NaN if it was not weighed, or the source has none."""
+        caught = self.catches[self.catches["species"].isin(species)]
+        kg = caught["catch_kg"].groupby(caught["haul"]).sum()
+        kg = kg.mask(kg.index.isin(caught.loc[caught["catch_kg"].isna(), "haul"]))
+        kg = kg.reindex(self.hauls["haul"], fill_value=0.0)
+        recorded = self.hauls["haul"].isin(self.catches["haul"]).groupby(self.hauls["upload"])
+        return kg.where(recorded.transform("any").to_numpy())
 
     def doubts(self, predator: str = "cod", prey: str = "capelin") -> list[str]:
         """Warnings of a prey that is in no stomach, and of codes that the book cannot place."""

@@ -35,21 +35,17 @@ def for_fjords(
     survey: Survey, predator: str, prey: str
 ) -> tuple[dict[str, pd.DataFrame], dict[str, int]]:
     """The hauls and stomachs of the fjord chapters, and how many hauls each reason left out."""
-    label, chosen = survey.prey(prey)
     fish = survey.fish[survey.fish["left_out"] == ""].dropna(subset="length_cm")
     hauls = survey.hauls.set_index("haul")
     species = {
-        "prey_kg": chosen,
+        "prey_kg": survey.prey(prey)[1],
         "cod_kg": {survey.predator(predator)[1]},
         "predators_kg": set(fish["species"]),
     }
-    for column, taxa in species.items() if len(survey.catches) else ():
-        caught = survey.catches[survey.catches["species"].isin(taxa)]
-        hauls[column] = caught.groupby("haul")["catch_kg"].sum().reindex(hauls.index, fill_value=0)
-        hauls.loc[caught.loc[caught["catch_kg"].isna(), "haul"], column] = None
+    hauls = hauls.assign(**{column: survey.catch_kg(taxa) for column, taxa in species.items()})
     hauls["season"] = hauls["month"].map(SEASONS)
     measured = ["season", "lon", "lat", "depth_m", "distance_nmi", *species]
-    columns = [name for name in measured if name in hauls and hauls[name].notna().any()]
+    columns = [name for name in measured if hauls[name].notna().any()]
     faults = {"marked as no ordinary sample": ~hauls["valid"]}
     if len(survey.catches) and len(fish):  # a gear's first two digits are its kind
         kind = hauls["gear"].str[:2]
@@ -60,9 +56,7 @@ def for_fjords(
         lost[reason], kept = int((kept & rows).sum()), kept & ~rows
     hauls = hauls.assign(area=AREA, period=hauls["year"])[kept].rename_axis("haul_id").reset_index()
 
-    items = survey.items.assign(
-        prey_group=survey.groups().mask(survey.items["prey"].isin(chosen), label)
-    )
+    items = survey.items.assign(prey_group=survey.groups(prey))
     grams = items.groupby(["fish", "prey_group"], as_index=False)["prey_g"].sum()
     stomachs = fish[fish["haul"].isin(hauls["haul_id"])].merge(grams, how="left")
     stomachs = stomachs.rename(columns={"fish": "stomach_id", "haul": "haul_id"}).fillna(

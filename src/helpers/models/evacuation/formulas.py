@@ -1,5 +1,7 @@
 """From Jokar's evacuation formula to Tengvall's, one change at a time."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -9,21 +11,21 @@ from helpers.models.fjords.formula import consumption_tonnes
 
 
 def between_formulas(feeding: Feeding, year: int) -> pd.Series:
-    """The kg that a mean fish of the year's sample eats, after each step.
+    """The kg that a mean fish of this year eats, after each step.
 
     The steps are ``jokar``; ``whole_content`` as the meal; the ``prey_alone`` as the meal;
     Tengvall's ``constants``; and all sizes in one pool, which is ``tengvall``.
     """
-    groups = feeding.groups().query("year == @year and count > 0")
-    share, weight, stomach, prey = (
-        groups[name].to_numpy() for name in ("count", "weight_g", "stomach_g", "prey_g")
+    digestion = replace(feeding.digestion, meal_size="stomach")
+    groups, hours, warmth = (
+        feeding.groups(year),
+        feeding.overlap_hours,
+        warming(feeding.temperature),
     )
-    share, hours, warmth = share / share.sum(), feeding.overlap_hours, warming(feeding.temperature)
+    share, weight, stomach, prey = groups[["share", "weight_g", "stomach_g", "prey_g"]].to_numpy().T
 
     def jokar(fraction: np.ndarray | float, content: np.ndarray) -> float:
-        return (
-            hours * share @ feeding.digestion.intake_g_per_hour(fraction, content, weight, warmth)
-        )
+        return hours * share @ digestion.intake_g_per_hour(fraction, content, weight, warmth)
 
     def tengvall(body: np.ndarray, content: np.ndarray) -> np.ndarray:
         return consumption_tonnes(body, content / body, feeding.temperature, days=hours / 24)

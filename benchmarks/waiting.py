@@ -25,7 +25,7 @@ def measure() -> dict[str, dict[str, float]]:
         build = ["build", "--book", folder / "book", "--out", folder / "site"]
         (folder / "cache").mkdir()
         for kept in paths.cache().glob("*"):  # the downloads, but not the compiled code
-            if kept.name != "compiled":
+            if kept.name not in ("compiled", "site"):
                 (folder / "cache" / kept.name).symlink_to(kept)
         with mock.patch.dict(os.environ, BARENTS_CACHE=str(folder / "cache")):
             times["first_build"] = watch(*build)

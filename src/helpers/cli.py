@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 import helpers
 from helpers import paths
 from helpers.errors import BarentsError, InputError
-from helpers.publishing import notebooks
+from helpers.publishing import notebooks, quick_start  # noqa: F401
 from helpers.publishing.terminal import STOP_SIGNALS, printable, tell
 
 if TYPE_CHECKING:

@@ -84,7 +84,8 @@ def test_a_page_on_a_phone(page, site, name):
 
 def test_a_report_needs_no_other_file(page, tmp_path):
     notebook = Path(shutil.copy(notebooks.find("functional-response"), tmp_path))
-    report.render(notebook, paths.PROJECT / "book/references.bib")
+    with report.renderer(notebooks.read(notebook), paths.PROJECT / "book/references.bib") as render:
+        render(notebook)
     look_over(page, notebook.with_suffix(".html"))
     assert page.locator("mjx-container").count() > 10
 

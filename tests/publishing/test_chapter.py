@@ -6,6 +6,7 @@ import pytest
 from bs4 import BeautifulSoup
 
 from helpers import words
+from helpers.inference.checks import FitCheck
 from helpers.publishing import chapter as module
 from helpers.publishing import notebooks
 
@@ -93,3 +94,26 @@ def test_a_data_frame_can_be_the_table(chapter, table):
     loaded = chapter.load({"consumption": pd.read_csv(table), "train_until": 2010})
     assert loaded["consumption"]["consumption"].sum() == 78
     assert not chapter.book_data
+
+
+def test_checks_share_one_table_and_the_results_keep_every_problem(chapter, shown):
+    before = len(shown)
+    for age in (3, 4):
+        chapter.note(f"Age {age}", FitCheck(True, on_bound=("c_half",)), names={"c_half": "C½"})
+    chapter.note("Age 5", FitCheck(True))
+    assert len(shown) == before
+    chapter.show_checks()
+    rows = BeautifulSoup(shown[-1]["text/html"], "html.parser").select("tbody tr")
+    assert [row.td.text for row in rows] == ["Age 3; Age 4", "Age 5"]
+    assert "C½ is on a bound" in rows[0].text
+    chapter.conclude("Done.", caveat="One year decides it.")
+    *problems, caveat = shown[-1]["metadata"][notebooks.RESULTS]["warnings"]
+    assert [text.split(":")[0] for text in problems] == ["Age 3", "Age 4"]
+    assert caveat == "One year decides it."
+
+
+def test_a_fit_that_is_run_again_and_passes_loses_its_warning(chapter, shown):
+    chapter.note("Age 3", "it did not converge")
+    chapter.note("Age 3", "")
+    chapter.conclude("Done.")
+    assert shown[-1]["metadata"][notebooks.RESULTS]["warnings"] == []

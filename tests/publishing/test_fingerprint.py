@@ -16,13 +16,13 @@ def digest(tmp_path, monkeypatch, table):
         monkeypatch.setattr(paths, name, copy)
 
     def compute():
-        fingerprint._installation.cache_clear()
+        fingerprint.installation.cache_clear()
         return fingerprint.fingerprint(
             request.prepare("functional-response", {"consumption": table})
         )
 
     yield compute
-    fingerprint._installation.cache_clear()
+    fingerprint.installation.cache_clear()
 
 
 @pytest.mark.parametrize(

@@ -174,6 +174,8 @@ class Chapter:
                 unidentified=tuple(known.get(name, name) for name in finding.unidentified),
             )
             finding = "; ".join(finding.problems)
+        if (earlier := f"{label}: {self._findings.get(label)}.") in self._warnings:
+            self._warnings.remove(earlier)  # the cell was run again
         self._findings[label] = finding = finding.rstrip(".")
         if finding and (text := f"{label}: {finding}.") not in self._warnings:
             self._warnings.append(text)

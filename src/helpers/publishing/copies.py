@@ -8,8 +8,9 @@ from helpers.publishing import notebooks, output
 
 
 def copy_sources(project: Path, target: Path) -> None:
-    """Copy the two YAML files and the pages. The copies can be written to, whatever the originals."""
-    pages = [path for path in (project / "book").rglob("*") if path.is_file()]
+    """Copy the two YAML files, the pages and the manual. The copies can be written to."""
+    found = [*project.glob("book/**/*"), *project.glob("docs/*.md"), project / "data/README.md"]
+    pages = [path for path in found if path.is_file()]
     for path in (project / "_config.yml", project / "_toc.yml", *pages):
         relative = path.relative_to(project)
         if not any(part.startswith(".") for part in relative.parts):

@@ -13,7 +13,7 @@ from helpers.publishing.request import Request
 
 
 @functools.cache
-def _installation() -> str:
+def installation() -> str:
     """The helpers, the tables that ship with them, and the version of every library."""
     digest = hashlib.sha256()
     files = {
@@ -32,7 +32,7 @@ def _installation() -> str:
 def fingerprint(request: Request, *others: object) -> str:
     """The digest of a request, and of ``others`` that it also depends on."""
     parts = [
-        _installation(),
+        installation(),
         [
             (cell["source"], cell["cell_type"], notebooks.tags(cell))
             for cell in request.notebook["cells"]

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from helpers.errors import InputError
-from helpers.publishing import output, progress, report
+from helpers.publishing import output, report
 from helpers.publishing.request import Request
 
 
@@ -19,7 +19,12 @@ def run(request: Request, out: Path, project: Path) -> dict[str, Any]:
                 "Choose another folder for --out."
             )
     stored = {"BARENTS_RESULTS": str((project / "book").resolve())}
-    with output.staged(out, "run", expected=expected, inputs=request.files) as stage:
+    with (
+        output.staged(out, "run", expected=expected, inputs=request.files) as stage,
+        report.renderer(request.notebook, project / "book" / "references.bib") as render,
+    ):
+        from helpers.publishing import progress  # slow to import, so Sphinx gets a start on it
+
         results = progress.execute_all({stage: request}, 1, stored)[request.name]
-        report.render(stage / notebook, project / "book" / "references.bib")
+        render(stage / notebook)
     return results

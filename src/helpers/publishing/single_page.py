@@ -1,18 +1,19 @@
-"""Render one executed chapter as a page that needs no other file."""
+"""The process that turns ``source/index.ipynb`` in its folder into one page, for ``report``."""
 
 import base64
+import gc
 import mimetypes
-import re
-import shutil
-import subprocess
+import os
 import sys
-import tempfile
 from pathlib import Path
 from typing import Any
 
-from bs4 import BeautifulSoup
+import helpers.publishing.quick_start  # noqa: F401
 
-from helpers.errors import BarentsError
+# isort: split
+from bs4 import BeautifulSoup
+from sphinx.cmd.build import build_main
+
 from helpers.publishing.sphinx_extension import STATIC, mathjax
 
 # Sphinx renders it, as it does the book, so that citations, equations and exercises come out alike.
@@ -38,33 +39,22 @@ _CONFIGURATION = {
 }
 
 
-def render(notebook: Path, bibliography: Path) -> None:
-    """Write the page beside the notebook. Links to other chapters become plain text."""
-    with tempfile.TemporaryDirectory(prefix="barents-") as scratch:
-        source, built = Path(scratch, "source"), Path(scratch, "html")
-        source.mkdir()
-        shutil.copyfile(notebook, source / "index.ipynb")
-        shutil.copyfile(bibliography, source / "references.bib")
-        settings = "".join(f"{name} = {value!r}\n" for name, value in _CONFIGURATION.items())
-        (source / "conf.py").write_text(settings, encoding="utf-8")
-        run_sphinx(["-m", "sphinx", "-q", str(source), str(built)], scratch)
-        page = BeautifulSoup((built / "index.html").read_text(encoding="utf-8"), "html.parser")
-        _embed(page, built)
-    notebook.with_suffix(".html").write_text(str(page), encoding="utf-8")
-
-
-def run_sphinx(arguments: list[str], folder: str) -> None:
-    """Run Sphinx in a process of its own, since it changes global state."""
-    done = subprocess.run(
-        [sys.executable, "-P", *arguments],
-        cwd=folder,
-        capture_output=True,
-        text=True,
-        errors="replace",
-    )
-    if done.returncode:
-        said = re.sub(r"\x1b\[[\d;]*m", "", done.stderr or done.stdout)  # less its colours
-        raise BarentsError(f"Sphinx could not build the pages:\n{said[-4000:]}")
+def main() -> int:
+    """Rehearse while the chapter runs, and render ``executed.ipynb`` when the input closes."""
+    gc.disable()  # the process is brief, and most of what it makes it keeps
+    source, built, executed = Path("source"), Path("html"), Path("executed.ipynb")
+    settings = "".join(f"{name} = {value!r}\n" for name, value in _CONFIGURATION.items())
+    (source / "conf.py").write_text(settings, encoding="utf-8")
+    if not executed.exists():  # Sphinx imports and compiles most of itself on first use
+        build_main(["-Q", str(source), "rehearsal"])
+    sys.stdin.read()
+    executed.replace(source / "index.ipynb")
+    if status := build_main(["-q", str(source), str(built)]):
+        return status
+    page = BeautifulSoup((built / "index.html").read_text(encoding="utf-8"), "html.parser")
+    _embed(page, built)
+    Path("page.html").write_text(str(page), encoding="utf-8")
+    return 0
 
 
 def _embed(page: Any, built: Path) -> None:
@@ -83,3 +73,9 @@ def _embed(page: Any, built: Path) -> None:
         folded.select_one(".admonition-title").name = "summary"
         for link in folded.summary.select("a"):  # a click on the title should unfold it
             link.unwrap()
+
+
+if __name__ == "__main__":
+    status = main()
+    sys.stderr.flush()
+    os._exit(status)  # taking Sphinx apart takes as long as rendering did

@@ -8,7 +8,7 @@ from typing import Any
 import joblib
 
 from helpers.data.loading import STAND_IN
-from helpers.publishing import copies, notebooks, output, progress, report, request
+from helpers.publishing import copies, notebooks, output, pages, progress, request
 from helpers.publishing.fingerprint import fingerprint
 from helpers.publishing.terminal import tell
 
@@ -37,11 +37,7 @@ def build(project: Path, out: Path, *, execute: bool = True, jobs: int | None = 
                 source / chapters[name].relative_to(project),
             )
         tell("Rendering the pages")
-        command = "from jupyter_book.cli.main import main; main()"
-        report.run_sphinx(
-            ["-c", command, "build", str(source), "-W", "--keep-going", "-q"], scratch
-        )
-        shutil.copytree(source / "_build" / "html", stage, dirs_exist_ok=True)
+        pages.render(source, stage)
     for name in filter(results.__contains__, chapters):
         if count := len([text for text in results[name]["warnings"] if text != STAND_IN]):
             tell(f"{name}: {count} {'warning' if count == 1 else 'warnings'} on its page")

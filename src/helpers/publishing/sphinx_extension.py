@@ -1,4 +1,4 @@
-"""What the book adds to Sphinx: its style sheet, offline maths and the figures' alt text."""
+"""What the book adds to Sphinx: a style sheet, offline maths, folded parameters and alt text."""
 
 import html
 import importlib.util
@@ -12,6 +12,10 @@ from sphinx.application import Sphinx
 
 STATIC = Path(__file__).with_name("static")
 MATHJAX = "tex-svg-full.js"  # one file with every extension and no fonts to fetch
+_FOLDED = {
+    "tag_parameters": "The parameters, and their defaults",
+    "tag_injected-parameters": "The parameters of this run",
+}
 _ALT = re.compile(r'<p class="barents-caption" data-alt="([^"]*)"')
 
 
@@ -43,10 +47,20 @@ def _set_alt_text(app: Sphinx, document: nodes.document, name: str) -> None:
             image["classes"].append("dark-light")  # the theme then leaves its colours alone
 
 
+def _fold_parameters(app: Sphinx, document: nodes.document) -> None:
+    """Fold the parameters on the page alone: in JupyterLab they are what a reader changes."""
+    for cell in list(document.findall(nodes.container)):
+        for title in (_FOLDED[name] for name in cell["classes"] if name in _FOLDED):
+            start = f'<details class="barents-parameters"><summary>{title}</summary>'
+            cell.insert(0, nodes.raw("", start, format="html"))
+            cell.append(nodes.raw("", "</details>", format="html"))
+
+
 def setup(app: Sphinx) -> dict[str, bool]:
     """Register the extension."""
     app.connect("config-inited", lambda app, config: setattr(config, "mathjax_path", MATHJAX))
     app.connect("builder-inited", _copy_assets)
+    app.connect("doctree-read", _fold_parameters)
     app.connect("doctree-resolved", _set_alt_text)
     app.add_css_file("book.css", priority=900)
     return {"parallel_read_safe": True}

@@ -3,7 +3,8 @@ import pandas as pd
 import pytest
 
 from helpers import paths
-from helpers.data import audit, upstream
+from helpers.data import audit, catalog, upstream
+from helpers.data.audit import catalogued
 
 TEMPLATES = sorted((paths.PROJECT / "tests/released/0.1.0/templates").glob("*/*.csv"))
 
@@ -93,6 +94,19 @@ def test_faults_of_single_fish():
     assert found(fish) == [("impossible", "weight_g", (3,)), ("impossible", "stomach_g", (7,))]
 
 
+def test_totals_parts_and_codes_for_missing():
+    rng = np.random.default_rng(3)
+    table = pd.DataFrame(rng.uniform(50, 150, (20, 3)), columns=["age1", "age2", "biomass_kt"])
+    table = table.eval("numbers_billions = age1 + age2").eval("maturing_biomass_kt = age1 / 4")
+    table.loc[2, "age2"] = 0
+    table.loc[[4, 6], "maturing_biomass_kt"] = -9, 500
+    assert found(table.round()) == [
+        ("impossible", "maturing_biomass_kt", (4,)),
+        ("impossible", "maturing_biomass_kt", (6,)),
+        ("impossible", "numbers_billions", (2,)),
+    ]
+
+
 def test_faults_of_hauls():
     rng = np.random.default_rng(2)
     columns = ["lon", "lat", "depth_m", "temperature", "cod_kg"]
@@ -127,3 +141,15 @@ def test_the_known_faults_of_the_bifrost_cod():
     assert set(by_column["svalbard"]["year"]) == set(range(2005, 2011))
     assert by_column["consumption_kg"].index.equals(audit.overfed(cod).index)
     assert audit.overfed(cod)["body_weights"].max() == pytest.approx(649 / 17, rel=1e-3)
+
+
+@pytest.mark.slow
+@pytest.mark.usefixtures("mirror")
+def test_every_catalogued_table_of_measurements_is_audited(monkeypatch):
+    opened, fetch = set(), catalog.fetch
+    monkeypatch.setattr(catalog, "fetch", lambda name: opened.add(name) or fetch(name))
+    tables = catalogued.real_tables()
+    assert set(catalog.entries()) - opened == {"imr-taxa", "ices-uploads"}  # lists of names
+    totals = tables["Capelin survey's own totals"]
+    (shifted,) = audit.findings(totals)
+    assert set(totals["year"].iloc[list(shifted.rows)]) == {2018}

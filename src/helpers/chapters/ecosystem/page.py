@@ -1,13 +1,43 @@
 """What ``ecosystem`` records and says. Tables are indexed by year."""
 
-import pandas as pd
+from collections.abc import Mapping, Sequence
 
-from helpers.chapters.ecosystem import figures
-from helpers.data import catalog
+import pandas as pd
+from IPython.display import display
+
+from helpers.chapters.ecosystem import figures, pictures
+from helpers.data import audit, catalog
+from helpers.publishing import markup
 from helpers.publishing.chapter import Chapter
 from helpers.words import count, listing
 
 PUBLISHED_COLLAPSES = [(1985, 1989), (1993, 1997), (2003, 2006)]  # Frank et al. (2021)
+WORDS = {"column weight_kg": "mean weight", "column svalbard": "share of cod near Svalbard"}
+REAL = ["advice"]  # an item that uses only this table is never stamped as simulated
+
+
+def sea(chapter: Chapter) -> None:
+    chapter.figure(
+        pictures.barents_sea(),
+        "map",
+        "The Barents Sea, with the Kola section and the three fjords. The arrows are sketches. "
+        "Shoreline: GSHHG, by Wessel and Smith.",
+        "A map of the sea between Norway, Russia, Novaya Zemlya, Franz Josef Land and Svalbard. "
+        "Atlantic water enters from the south-west, and capelin move south to the coast.",
+        uses=REAL,
+    )
+
+
+def food_web(chapter: Chapter) -> None:
+    chapter.figure(
+        pictures.food_web(),
+        "food-web",
+        "Who eats whom. An arrow runs from the eaten to the eater. The book models the dark ones, "
+        "and leaves out the pale ones and many more.",
+        "Capelin eat zooplankton. Cod eat capelin, shrimp and herring. Herring eat zooplankton and "
+        "capelin larvae. Sea mammals and birds eat capelin. People fish capelin, cod and shrimp.",
+        uses=REAL,
+    )
 
 
 def stocks(
@@ -28,30 +58,10 @@ def stocks(
     chapter.figure(
         figures.stocks(capelin, cod, temperature, collapses),
         "stocks",
-        f"{_swings(chapter)} Grey bands mark the years with less than {_line(chapter)} of capelin.",
+        "Capelin boom and crash within a few years, while cod change slowly. Grey bands mark the "
+        f"years with less than {chapter['collapse_million_tonnes']} million tonnes of capelin.",
         "Capelin biomass by year as an orange area that rises and crashes, with cod biomass as a "
         "blue line, above a band of stripes for the sea temperature.",
-    )
-
-
-def _swings(chapter: Chapter) -> str:
-    return (
-        f"Between {chapter['first_year']} and {chapter['last_year']} the capelin stock varied "
-        f"{chapter['capelin.span']}-fold, and the cod stock {chapter['cod.span']}-fold."
-    )
-
-
-def _line(chapter: Chapter) -> str:
-    return f"{chapter['collapse_million_tonnes']} million tonnes"
-
-
-def _history(chapter: Chapter, runs: pd.DataFrame) -> str:
-    if runs.empty:
-        return f"The capelin never fell below {_line(chapter)}."
-    periods = [f"{a}–{b}" if b > a else a for a, b in zip(runs["first"], runs["last"], strict=True)]
-    return (
-        f"The capelin was below {_line(chapter)} in {count(len(runs), 'period')}: "
-        f"{listing(periods)}. That is {chapter['collapsed_share']} of the years."
     )
 
 
@@ -75,7 +85,7 @@ def collapses(chapter: Chapter, runs: pd.DataFrame) -> None:
             digits=2,
             percent=["fall"],
         )
-    chapter.say(_history(chapter, runs))
+    chapter.say(f"The stock was below the line in {chapter['collapsed_share']} of the years.")
     if chapter.real_data:
         for number, (first, last) in enumerate(PUBLISHED_COLLAPSES, 1):
             chapter.record(f"published.collapse{number}.first", first)
@@ -137,10 +147,10 @@ def example(chapter: Chapter, median_kt: float, advice_kt: float) -> None:
 
 def advice(chapter: Chapter, official: pd.DataFrame) -> None:
     closed = official["advice_kt"] == 0
-    chapter.record("advice.closed_years", closed.sum())
-    chapter.record("advice.years", len(official))
-    chapter.record("advice.first_year", official.index.min())
-    chapter.record("advice.last_year", official.index.max())
+    closures = chapter.record("advice.closed_years", closed.sum())
+    years = chapter.record("advice.years", len(official))
+    first = chapter.record("advice.first_year", official.index.min())
+    last = chapter.record("advice.last_year", official.index.max())
     budget = official[~closed].dropna(subset=["predation_kt", "maturing_biomass_kt"]).iloc[-1]
     chapter.record("budget.year", budget.name)
     chapter.record("budget.predation_kt", budget["predation_kt"])
@@ -149,43 +159,42 @@ def advice(chapter: Chapter, official: pd.DataFrame) -> None:
     chapter.figure(
         figures.advice(official),
         "advice",
-        f"{_closures(chapter)} Some of the figures come from the press, and one zero is inferred; "
+        f"The official advice was not to fish in {closures} of the {years} years from {first} to "
+        f"{last}. Some of the figures come from the press, and one zero is inferred; "
         "data/capelin_advice.csv gives the source of each. The agreed quota may differ from the advice.",
         "Bars of the advised capelin catch by year, with crosses for the years of no fishing.",
-        uses=["advice"],
-    )
-    chapter.say(_stakes(chapter))
-
-
-def _closures(chapter: Chapter) -> str:
-    return (
-        f"The official advice was not to fish in {chapter['advice.closed_years']} of the "
-        f"{chapter['advice.years']} years from {chapter['advice.first_year']} to "
-        f"{chapter['advice.last_year']}."
-    )
-
-
-def _stakes(chapter: Chapter) -> str:
-    return (
-        f"For {chapter['budget.year']} the official forecast had cod eating "
-        f"{chapter['budget.predation_kt']} of the {chapter['budget.maturing_kt']} thousand tonnes of "
-        f"maturing capelin, beside an advised catch of {chapter['budget.advice_kt']}."
+        uses=REAL,
     )
 
 
 def sources(chapter: Chapter) -> None:
-    chapter.table(
-        pd.DataFrame(catalog.entries().values())[["what", "repo", "licence"]],
-        "sources",
-        "The catalogued files.",
-        headers={"what": "data", "repo": "repository"},
-        uses=["advice"],  # a real table, so that the list is not stamped on a stand-in
-    )
+    files = pd.DataFrame(catalog.entries().values())[["what", "repo", "licence"]]
+    chapter.export(files, "sources")
+    title = f"The {len(files)} catalogued files"
+    table = markup.table(["data", "repository", "licence"], files.to_numpy(), [False] * 3)
+    html = markup.block(f"<details><summary>{title}</summary>{table}</details>", "table")
+    display({"text/html": html, "text/plain": title}, raw=True)
 
 
-def versions(chapter: Chapter, package: pd.Series, report: pd.Series) -> None:
-    difference = (report / package - 1).dropna().abs()
-    apart, worst = difference[difference > 0.05], difference.idxmax()
+def findings(chapter: Chapter, found: Mapping[str, Sequence[audit.Finding]]) -> None:
+    rows = [(name, each.kind, each.text) for name in found for each in found[name]]
+    tables = chapter.record("audit.tables", len(found))
+    suspect = chapter.record("audit.suspect_tables", sum(map(bool, found.values())))
+    if rows:
+        chapter.table(
+            pd.DataFrame(rows, columns=["table", "kind", "finding"]).replace(WORDS, regex=True),
+            "audit",
+            f"Of the {tables} real tables at hand, {suspect} hold values that are impossible, copied "
+            "or filled in.",
+            hide=["kind"],
+            uses=REAL,
+        )
+    else:
+        chapter.say(f"The audit finds nothing in the {count(len(found), 'real table')} at hand.")
+
+
+def versions(chapter: Chapter, package: pd.Series, report: pd.Series, change: pd.Series) -> None:
+    apart, worst = change[change.abs() > 0.05], change.abs().idxmax()
     tolerance = chapter.record("versions.tolerance", 0.05, percent=True)
     chapter.record("versions.years_apart", len(apart))
     first = chapter.record("versions.first_apart", apart.index.min())
@@ -202,9 +211,28 @@ def versions(chapter: Chapter, package: pd.Series, report: pd.Series) -> None:
     )
 
 
-def answer(chapter: Chapter, runs: pd.DataFrame) -> None:
+def shifted(chapter: Chapter, stored: pd.DataFrame, moved: pd.DataFrame) -> None:
+    for name, rows in (("stored", stored), ("moved", moved)):
+        numbers = rows.filter(like="age").sum(axis=1)
+        maturing = (numbers * rows["meanweight(g)"])[rows["meanlength(cm)"] > 14]
+        chapter.record(f"shift.{name}.maturing_kt", maturing.sum(), 4)
+        chapter.record(f"shift.{name}.gap", (numbers - rows["numbers_billions"]).abs().max(), 1)
+    chapter.say(
+        f"The largest gap between the ages and their total falls from {chapter['shift.stored.gap']} "
+        f"billion fish to {chapter['shift.moved.gap']}. The maturing biomass falls from "
+        f"{chapter['shift.stored.maturing_kt']} thousand tonnes to "
+        f"{chapter['shift.moved.maturing_kt']}. The book keeps the file as it is, so its figure for "
+        "that autumn is too high."
+    )
+
+
+def answer(chapter: Chapter) -> None:
     chapter.conclude(
-        f"{_swings(chapter)} {_history(chapter, runs)}",
-        "The quota is what remains after the cod have eaten and the spawners are safe. "
-        f"{_stakes(chapter)} {_closures(chapter)}",
+        f"Capelin swing far more than cod. In {chapter['first_year']}–{chapter['last_year']} the "
+        f"surveyed stock varied {chapter['capelin.span']}-fold, with "
+        f"{count(int(chapter.value('collapses')), 'collapse')}, and cod {chapter['cod.span']}-fold. "
+        "The capelin quota is what remains once the cod have eaten and enough spawners are safe, so "
+        f"it hangs on a forecast of predation. For {chapter['budget.year']} that forecast was "
+        f"{chapter['budget.predation_kt']} thousand tonnes, beside an advised catch of "
+        f"{chapter['budget.advice_kt']}."
     )

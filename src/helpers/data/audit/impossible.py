@@ -1,6 +1,7 @@
 """Values that no fish or sea can have. Each limit is generous, so that a warning is worth reading."""
 
-from collections.abc import Callable, Iterator
+import re
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
@@ -17,17 +18,25 @@ ODD_WEIGHT = 8  # times that of the age, or as much less
 FULLEST = 0.5  # of the body weight
 GROWTH = 2  # of a year class in a year; less is within the error of a survey
 FREEZING = -2.2  # °C; sea water freezes near −1.9
+AMOUNTS = r".*_(g|kg|kt|cm|millions|billions)|density|eaten"
+PARTS = {
+    "maturing_biomass_kt": "biomass_kt",
+    "prey_g": "stomach_g",
+    "cod_kg": "predators_kg",
+    "alive": "density",
+}
 
 
 def _found(
-    table: pd.DataFrame, column: str, excess: pd.Series, what: str, worst: Callable[[int], str]
+    table: pd.DataFrame, column: str, excess: pd.Series, what: str, form: str, *values: pd.Series
 ) -> Iterator[Finding]:
-    """A finding for the rows whose ``excess`` is above 1, with the worst as its example."""
+    """A finding for the rows whose ``excess`` is above 1, with the worst one's ``values``."""
     rows = excess.index[excess > 1]
     if len(rows):
         row = excess[rows].idxmax()
         lead = "The worst is" if len(rows) > 1 else "That is"
-        text = f"In {count(len(rows), 'row')} {what}. {lead} {place(table, row)}: {worst(row)}."
+        worst = form.format(*(each[row] for each in values))
+        text = f"In {count(len(rows), 'row')} {what}. {lead} {place(table, row)}: {worst}."
         yield Finding("impossible", column, text, tuple(rows.tolist()))
 
 
@@ -62,10 +71,8 @@ def overeating(table: pd.DataFrame) -> Iterator[Finding]:
             "consumption_kg",
             eaten / most,
             "a cod eats more in a winter than it could digest",
-            lambda row: (
-                f"a fish of {1000 * weight[row]:,.0f} g eats {1000 * eaten[row]:,.0f} g, "
-                f"where about {1000 * most[row]:,.0f} g is the most"
-            ),
+            "a fish of {:,.0f} g eats {:,.0f} g, where about {:,.0f} g is the most",
+            *(1000 * kg for kg in (weight, eaten, most)),
         )
 
 
@@ -84,7 +91,9 @@ def misshapen(table: pd.DataFrame) -> Iterator[Finding]:
             "weight_g",
             np.fmax(_apart(condition, possible), _apart(condition, usual) / ODD_CONDITION),
             "the weight does not go with the length",
-            lambda row: f"{weight[row]:g} g at {length[row]:g} cm",
+            "{:g} g at {:g} cm",
+            weight,
+            length,
         )
 
 
@@ -98,7 +107,9 @@ def off_weight(table: pd.DataFrame) -> Iterator[Finding]:
             "weight_kg",
             _apart(weight, usual) / ODD_WEIGHT,
             "the weight is far from that of the age in other years",
-            lambda row: f"{weight[row]:g} kg, where {usual[row]:.3g} is usual",
+            "{:g} kg, where {:.3g} is usual",
+            weight,
+            usual,
         )
 
 
@@ -107,6 +118,8 @@ def overfull(table: pd.DataFrame) -> Iterator[Finding]:
     column = "stomach_g" if "stomach_g" in table else "prey_g"
     if numeric(table, column, "weight_g"):
         food, weight = table[column], table["weight_g"]
+        if numeric(table, "length_cm"):  # a weight in another unit is reported once, as misshapen
+            weight = weight.mask(100 * weight / table["length_cm"] ** 3 < CONDITION[0])
         if column == "prey_g" and "stomach_id" in table:  # a row for each prey in the stomach
             food = food.groupby(table["stomach_id"]).transform("sum")
         yield from _found(
@@ -114,7 +127,9 @@ def overfull(table: pd.DataFrame) -> Iterator[Finding]:
             column,
             food / weight / FULLEST,
             "the food in the stomach weighs over half as much as the fish",
-            lambda row: f"{food[row]:g} g in a fish of {weight[row]:g} g",
+            "{:g} g in a fish of {:g} g",
+            food,
+            weight,
         )
 
 
@@ -152,7 +167,8 @@ def frozen(table: pd.DataFrame) -> Iterator[Finding]:
             "temperature",
             warmth / FREEZING,
             "the sea is colder than its freezing point",
-            lambda row: f"{warmth[row]:g} °C",
+            "{:g} °C",
+            warmth,
         )
 
 
@@ -164,8 +180,43 @@ def aground(table: pd.DataFrame) -> Iterator[Finding]:
             "depth_m",
             2.0 * (depth <= 0),
             "there is no depth of water",
-            lambda row: f"{depth[row]:g} m",
+            "{:g} m",
+            depth,
         )
 
 
-RULES = (overeating, misshapen, off_weight, overfull, swelling, frozen, aground)
+def negative(table: pd.DataFrame) -> Iterator[Finding]:
+    """An amount below zero, such as a code for "missing". Many of them mean another scale."""
+    for column in table:
+        if re.fullmatch(AMOUNTS, str(column)) and numeric(table, column):
+            below = table[column] < 0
+            if below.mean() < 0.1:
+                excess = 2.0 * below
+                yield from _found(
+                    table, column, excess, f"{column} is below zero", "{:g}", table[column]
+                )
+
+
+def parts(table: pd.DataFrame) -> Iterator[Finding]:
+    """A part that is more than its whole, beyond rounding."""
+    for part, whole in PARTS.items():
+        if numeric(table, part, whole):
+            excess = table[part] / table[whole] / 1.05
+            what = f"{part} is more than {whole}"
+            yield from _found(table, part, excess, what, "{:g} of {:g}", table[part], table[whole])
+
+
+def unbalanced(table: pd.DataFrame) -> Iterator[Finding]:
+    """Numbers at age, in columns age1, age2 and so on, that miss their total beyond rounding."""
+    ages = [column for column in table if re.fullmatch(r"age\d+", str(column))]
+    if ages and numeric(table, "numbers_billions", *ages):
+        total, added = table["numbers_billions"], table[ages].sum(axis=1)
+        excess = (added - total).abs() / (0.05 * total + 0.1 * total.median())
+        what, form = "the ages do not add up to the total", "{:.3g} against {:.3g} billion"
+        yield from _found(table, "numbers_billions", excess, what, form, added, total)
+
+
+RULES = (
+    overeating, misshapen, off_weight, overfull, swelling, frozen, aground, negative, parts,
+    unbalanced,
+)  # fmt: skip

@@ -143,6 +143,9 @@ def copied_hauls(table: pd.DataFrame) -> Iterator[Finding]:
     """Hauls with the same position and the same catch, under two names."""
     catches = [column for column in ("prey_kg", "cod_kg", "density") if numeric(table, column)]
     if catches and numeric(table, "lon", "lat"):
+        where = [column for column in ("year", "lon", "lat") if column in table]
+        if "haul_id" not in table and table.duplicated(where).mean() > 0.5:
+            return  # these rows are single fish, which may well be alike
         twice = table.drop(columns="haul_id", errors="ignore").duplicated()
         if len(rows := table.index[twice & (table[catches] > 0).any(axis=1)]):
             text = (

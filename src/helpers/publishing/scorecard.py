@@ -140,7 +140,9 @@ def score(source: str, results: Results) -> pd.DataFrame:
                 "verdict": verdict(claim, values),
                 "published": published,
                 "value": value,
-                "interval": " to ".join(number(end, 2) for end in ends if values),
+                "interval": " to ".join(
+                    number(end, 2) for end in ends if any(map(math.isfinite, ends))
+                ),
                 "low": ends[0] if ends else None,
                 "high": ends[1] if ends else None,
                 "data": claim["data"] + (f"; needs {listing(needs)}" if needs else ""),

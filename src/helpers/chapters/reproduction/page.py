@@ -8,7 +8,7 @@ from IPython.display import display
 from helpers.chapters.reproduction import figures, rows
 from helpers.publishing import markup
 from helpers.publishing.chapter import Chapter
-from helpers.words import count, number
+from helpers.words import number
 
 
 def _show(html: str, shown: pd.DataFrame) -> None:
@@ -111,14 +111,16 @@ def answer(chapter: Chapter, card: pd.DataFrame) -> None:
     agree = chapter.record("same.agrees", agreeing.sum())
     tested = chapter.record("same.tested", agreeing.sum() + chapter.value("verdicts.differs"))
     support = once["verdict"].isin(["agrees", "compatible"]) & ~agreeing
-    chapter.record("substitute.supports", support.sum())
-    unsettled = chapter.value("verdicts.undetermined") + chapter.value("verdicts.not_checked")
-    lead = "Most" if unsettled > support.sum() + chapter.value("verdicts.not_confirmed") else "Some"
+    supported = chapter.record("substitute.supports", support.sum())
+    against, unclear, unchecked = (
+        int(chapter.value(f"verdicts.{name}"))
+        for name in ("not_confirmed", "undetermined", "not_checked")
+    )
+    lead = "Most" if unclear + unchecked > support.sum() + against else "Some"
     chapter.conclude(
         f"{lead} of what the sources say about the sea cannot be settled without their own data. "
-        f"Our substitutes support {count(support.sum(), 'result')}, fail to confirm "
-        f"{chapter['verdicts.not_confirmed']} and leave {chapter['verdicts.undetermined']} "
-        f"undetermined, which does not mean wrong; {chapter['verdicts.not_checked']} more could not "
-        f"be checked at all. Where we had a source's own data or equations, {agree} of {tested} "
-        "results came out again."
+        f"Our substitutes support {supported} of their results, speak against {against or 'none'} and "
+        f"leave {unclear} undetermined, which does not mean wrong. Another {unchecked} could not be "
+        f"checked at all. Where we had a source's own data or equations, {agree} of {tested} results "
+        "came out again."
     )

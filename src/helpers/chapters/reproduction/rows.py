@@ -26,16 +26,20 @@ def _numbers(row: Any, data: str) -> str:
     parts = []
     if isinstance(row.published, float) and pd.notna(row.published):
         parts.append(f"Published: {number(row.published, 8)}.")
-    ours = [row.interval] if row.interval else []
-    if type(row.value) in (int, float) and pd.notna(row.value) and (parts or not row.note):
-        value = number(row.value, 4 if data == "same" else 2)
-        ours = [f"{value} ({row.interval})" if ours else value] if parts else []
-    return " ".join(parts + [f"This book: {each}." for each in ours])
+    ours = row.interval
+    if parts and pd.notna(row.value):
+        ours = number(row.value, 4 if data == "same" else 2) + (f" ({ours})" if ours else "")
+    return " ".join([*parts, f"This book: {ours}." if ours else ""]).strip()
 
 
 def _item(row: Any, main: bool) -> str:
     data, needs = row.data.partition(";")[0], row.needs.split()
-    details = [_numbers(row, data), row.note, DATA[data]]
+    details = [_numbers(row, data), row.note]
+    if not main or data in (
+        "simulated",
+        "stand-in",
+    ):  # the text above the main claims says the rest
+        details.append(DATA[data])
     if not main:
         details.append(f"Needs the source's {listing(needs)}." if needs else "")
         details.append(f"Counted with row {row.same_as}." if row.same_as else "")

@@ -117,3 +117,11 @@ def test_a_fit_that_is_run_again_and_passes_loses_its_warning(chapter, shown):
     chapter.note("Age 3", "")
     chapter.conclude("Done.")
     assert shown[-1]["metadata"][notebooks.RESULTS]["warnings"] == []
+
+
+def test_a_mapping_may_hold_a_data_frame(chapter):
+    frame = pd.DataFrame({"Season": range(2000, 2012), "consumption": range(1, 13), "Prey": 5})
+    changes = {"columns": {"year": "Season", "prey_biomass": "Prey"}, "set": {"age": 2}}
+    table = chapter.load({"consumption": {"file": frame, **changes}})["consumption"]
+    assert table["year"].tolist() == frame["Season"].tolist()
+    assert chapter._parameters["consumption"] == {"file": "", **changes}

@@ -102,6 +102,9 @@ class RawTable:
     def error(self, text: str) -> InputError:
         return InputError(f"{self.where}: {text}")
 
+    def with_column(self, at: int, cells: Cells) -> Self:
+        return replace(self, columns=[*self.columns[:at], cells, *self.columns[at + 1 :]])
+
     def keep(self, wanted: np.ndarray) -> Self:
         if wanted.all():
             return self

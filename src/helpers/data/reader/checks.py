@@ -1,15 +1,21 @@
 """From a raw table to a frame that meets its schema, or to one error that lists all its faults."""
 
 import re
-import shlex
 
 import numpy as np
 import pandas as pd
 
-from helpers.data.reader import headers, keys, mapped, numerals, rows, wide
+from helpers.data.reader import codes, headers, keys, mapped, numerals, rows, wide
 from helpers.data.reader.cells import Cells, RawTable, as_text
 from helpers.data.reader.columns import Converter
-from helpers.data.reader.messages import MOST, listed, quote, rows_named, with_mapping
+from helpers.data.reader.messages import (
+    MOST,
+    column_options,
+    listed,
+    quote,
+    rows_named,
+    with_mapping,
+)
 from helpers.data.reader.numerals import Numerals
 from helpers.data.schema import Column, Schema
 from helpers.errors import InputError
@@ -23,11 +29,7 @@ def checked(raw: RawTable, schema: Schema) -> tuple[pd.DataFrame, list[str]]:
         raw.faults.append(f"{raw.where}: the table has no rows of data.")
 
     present = [(c, raw.columns[positions[c.name]]) for c in schema.columns if c.name in positions]
-    present = [
-        (column, cells)
-        for column, cells in present
-        if column.gaps or not (column.optional and numerals.missing(cells).all())
-    ]
+    present = [(column, cells) for column, cells in present if not _is_unused(raw, column, cells)]
     scanned = {
         column.name: numerals.scan(cells, plus_groups=column.name == "age")
         for column, cells in present
@@ -68,6 +70,23 @@ def checked(raw: RawTable, schema: Schema) -> tuple[pd.DataFrame, list[str]]:
     return frame, list(dict.fromkeys(raw.warnings))
 
 
+def _is_unused(raw: RawTable, column: Column, cells: Cells) -> bool:
+    """Whether an optional column that may have no gaps holds nothing else."""
+    if column.gaps or not column.optional:
+        return False
+    empty = numerals.missing(cells)
+    if empty.all() or column.kind == "label":
+        return bool(empty.all())
+    values = numerals.scan(cells).read(".")
+    if not (empty | (codes.usual(values) & (values < -1))).all():
+        return False
+    raw.warnings.append(
+        f"{raw.where}: the column {quote(cells.header)} was not used, as it holds only a code for "
+        "missing values."
+    )
+    return True
+
+
 def _arranged(raw: RawTable, schema: Schema) -> tuple[RawTable, dict[str, int], dict[str, int]]:
     """The wanted rows in the long form, and where the schema's and the further columns are."""
     raw = rows.data_only(raw, schema)
@@ -82,6 +101,8 @@ def _arranged(raw: RawTable, schema: Schema) -> tuple[RawTable, dict[str, int], 
         raw = keys.spelt_ages(raw, positions["age"])
     filters = mapped.filtered_by(names, schema)
     raw = mapped.select(raw, schema, filters)
+    if "year" in positions:
+        raw = keys.spelt_years(raw, positions["year"])
     used = plan.used() if plan else set(positions.values())
     if plan:
         raw, positions = wide.stack(raw, plan, schema)
@@ -114,6 +135,8 @@ def _absent(
     mapping, faults = schema.mapping, []
     required = {column.name for column in schema.columns if not column.optional}
     for name in (name for name in mapping.names() if name not in positions):
+        if mapping.columns.get(name) == "" and name not in required:
+            continue
         if name in mapping.columns and (name in required or not mapping.partial):
             faults.append(
                 f'no single column is called {quote(mapping.columns[name])}, to read as "{name}".'
@@ -134,15 +157,9 @@ def _absent(
         elif near and not schema.open:
             raw.warnings.append(
                 f'{raw.where}: the column {quote(near)} was not used. If it is "{column.name}"'
-                f"{unit}, add {_option(column, spare)}."
+                f"{unit}, add {column_options({column.name: near})}."
             )
     return faults
-
-
-def _option(column: Column, spare: list[str]) -> str:
-    near = headers.lookalike(column, spare)
-    header = near if near and near.isprintable() and "`" not in near else "HEADER"
-    return f"`--column {shlex.quote(f'{column.name}={header}')}`"
 
 
 def _header_and_remedy(
@@ -151,12 +168,16 @@ def _header_and_remedy(
     text = f"The header has {listed([quote(name) for name in names if name], 60) or 'no names'}."
     if names == [f"V{i + 1}" for i in range(len(names))]:
         text = f"The columns have no names, and go by their order: {listed(names)}."
-    for column in (c for c in schema.columns if not c.optional and c.name not in positions):
-        return (
-            f"{text} Say which one is meant with {_option(column, spare)}. For a column that the "
-            f"file lacks, {with_mapping(f'set: {{{column.name}: VALUE}}')}."
-        )
-    return text
+    elif not names[0]:
+        text += " The first column has no name, and goes by V1."
+    absent = [c for c in schema.columns if not c.optional and c.name not in positions]
+    if not absent:
+        return text
+    options = column_options({column.name: headers.lookalike(column, spare) for column in absent})
+    return (
+        f"{text} Say which is meant with {options}. For a column that the file lacks, "
+        f"{with_mapping(f'set: {{{absent[-1].name}: VALUE}}')}."
+    )
 
 
 def _several_series(schema: Schema, positions: dict[str, int]) -> str:

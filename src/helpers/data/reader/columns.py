@@ -158,6 +158,7 @@ class Converter:
             entry = f"missing: {{{column.name}: {json.dumps(list(marks), ensure_ascii=False)}}}"
             self.advice.append(
                 f'To leave out the rows with no "{column.name}", {with_mapping(entry)}.'
+                + f" To do without the column, add `--column {column.name}=`." * column.optional
             )
         if zero.any() and column.above == 0:
             self.advice.append(

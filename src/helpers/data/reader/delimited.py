@@ -36,16 +36,19 @@ def read(data: bytes, where: str, schema: Schema) -> RawTable:
     long: dict[int, str] = {}
     short: list[int] = []
 
+    remarks = b"#" in data
+
     def body() -> Iterator[list[str]]:
         number = 0
         try:
             for number, row in enumerate(_records(data, separator, strict=True), 1):
                 if number <= start:
                     continue
-                if row and row[0].startswith("#") and _is_comment(row, len(names), separator):
-                    row = []
-                elif len(row) != len(names) and row:
-                    if surplus := next(filter(str.strip, row[len(names) :]), ""):
+                row = _without_remark(row, len(names), separator) if remarks and row else row
+                if len(row) != len(names) and row:
+                    if top.NOTE.fullmatch(line := separator.join(row)):
+                        row = [line]
+                    elif surplus := next(filter(str.strip, row[len(names) :]), ""):
                         long[number] = surplus
                     elif len(row) < len(names) and any(map(str.strip, row)):
                         short.append(number)
@@ -62,11 +65,16 @@ def read(data: bytes, where: str, schema: Schema) -> RawTable:
     return replace(raw, title=title, separator=separator)
 
 
-def _is_comment(row: list[str], width: int, separator: str) -> bool:
-    """A line that starts with "#" and cannot be a row of data, like that of the haul "#12"."""
-    if len(row) == width:
-        return separator == " " and not row[0].strip("#")
-    return not re.fullmatch(rf"#\S*\d\S*|{top.EXCEL_ERROR}", row[0]) or len(row) == 1
+def _without_remark(row: list[str], width: int, separator: str) -> list[str]:
+    """A row less what follows a "#", unless that may be data, like the haul "#12"."""
+    if row[0].startswith("#"):
+        if len(row) == width:
+            return [] if separator == " " and not row[0].strip("#") else row
+        return row if len(row) > 1 and re.fullmatch(rf"#\S*\d\S*|{top.EXCEL_ERROR}", row[0]) else []
+    if len(row) > width and row[width].startswith("#"):
+        return row[:width]
+    last = len(row) >= width and re.match(r"([-+]?[\d.,]+(?:[eE][-+]?\d+)?)\s+#\D", row[width - 1])
+    return [*row[: width - 1], last[1]] if last else row
 
 
 def _without_empty_end(data: bytes) -> bytes:

@@ -62,11 +62,14 @@ def stated_unit(header: str, column: Column) -> str | None:
 
 
 def find(headers: Sequence[str], wanted: str) -> list[int]:
-    """Where a header is as typed; or else in another spelling; or else with a unit after it."""
-    hits = [i for i, header in enumerate(headers) if header == wanted]
+    """Where a header is as typed; or else in another spelling; or else with a unit after it.
+
+    A column with no header goes by its place, as V1 for the first.
+    """
+    hits = [i for i, header in enumerate(headers) if header and header == wanted]
     for spell in (plain, lambda header: plain(split_unit(header)[0])) if plain(wanted) else ():
         hits = hits or [i for i, header in enumerate(headers) if spell(header) == plain(wanted)]
-    return hits
+    return hits or [i for i, header in enumerate(headers) if not header and wanted == f"V{i + 1}"]
 
 
 def match(headers: Sequence[str], schema: Schema) -> Matches:
@@ -77,7 +80,9 @@ def match(headers: Sequence[str], schema: Schema) -> Matches:
     names = {column.name for column in schema.columns}
     for column in schema.columns:
         hits = chosen.get(column.name, [])
-        if column.name not in chosen or (mapping.partial and not hits):
+        if column.name not in chosen or (
+            mapping.partial and not hits and mapping.columns[column.name]
+        ):
             hits = _named_so(headers, column, names, found.warnings)
             # A header that was given to another column serves this one only in need.
             shared = hits if not column.optional and column.name not in mapping.constants else []

@@ -1,10 +1,12 @@
 """Years and ages as people write them down a column: two digits, plus groups and totals."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import pyarrow.compute as pc
 
 from helpers.data.reader import numerals
@@ -15,39 +17,90 @@ YEAR_NAMES = ("year", "yr", "yy", "år", "aar", "год")
 # A plus group with no age, and what may follow the age of one. R writes "+" as a point.
 PLUS_GROUP = r"\+? ?(?:gp|grp|pg|pluss?[ _.-]?(?:gp|gr|grp|group|gruppe)?|older) ?\+?|\+"
 AND_OLDER = rf"{PLUS_GROUP}|p|(?:and|or|&)[ _.]?(?:older|over|above|up|more)"
-PIVOT = 50  # a two-digit year from here on is in the 1900s
+PIVOT = 45  # with nothing else to go by, a two-digit year from here on is in the 1900s
 NOT_MEASURED = 20  # years that lie between the end of a series and its start a century later
+# A year as "'98" or with a footnote's star, a winter as "1998/99", and a date.
+SPELT_YEAR = re.compile(
+    r"['’]?(\d{4}|\d\d)(?: ?\*+| ?[-–/] ?(\d{4}|\d\d))?|(\d{4})-\d\d-\d\d(?:[ T][\d:.]+Z?)?"
+    r"|\d\d?[./]\d\d?[./](\d{4})"
+)
 
 
 def full_years(values: np.ndarray, cells: Cells) -> tuple[np.ndarray, str]:
     """Give two-digit years a century where they would sort wrongly without, and say so."""
-    years = np.unique(values[np.isfinite(values)])
-    short = years[(years >= 0) & (years < 100)]
-    if not len(short) or (years != np.round(years)).any():
+    in_order = pd.unique(values[np.isfinite(values)])
+    short, long = np.sort(in_order[(in_order >= 0) & (in_order < 100)]), in_order[in_order >= 100]
+    if not len(short) or (in_order != np.round(in_order)).any():
         return values, ""
-    early, late = short[short < PIVOT], short[short >= PIVOT]
-    wraps = (
-        len(early) and len(late) and late[0] - early[-1] > max(NOT_MEASURED, 100 - np.ptp(short))
-    )
-    if (wraps and years[-1] < 100) or (len(years) > len(short) and years[len(short)] >= 1900):
-        full = values + np.where(values < PIVOT, 2000, np.where(values < 100, 1900, 0))
-        return full, (
-            f"two-digit years were given a century, so the years run from {np.nanmin(full):.0f} "
-            f"to {np.nanmax(full):.0f}. If that is wrong, write all four digits."
-        )
-    if years[-1] < 100 and (years[0] >= PIVOT or cells.matches(r"0\d").any()):
+    # On a dial of 100 years, the series starts after its widest gap.
+    gaps = np.diff(short, prepend=short[-1] - 100)
+    is_sorted = abs(np.sign(np.diff(in_order)).sum()) == len(in_order) - 1
+    if len(long) and long.min() >= 1900:
+        century = 100 * np.round((np.median(long) - values) / 100)
+    elif not len(long) and gaps.argmax() and (gaps.max() > NOT_MEASURED or not is_sorted):
+        century = np.where(values < short[gaps.argmax()], 2000, 1900)
+    elif not len(long) and (short[0] >= PIVOT or cells.matches(r"0\d").any()):
         return values, (
-            f"the years have two digits, and count as the years {years[0]:.0f} to {years[-1]:.0f}. "
+            f"the years have two digits, and count as the years {short[0]:.0f} to {short[-1]:.0f}. "
             "Write all four digits if they are to meet another table's."
         )
-    return values, ""
+    else:
+        return values, ""
+    full = np.where((values >= 0) & (values < 100), values + century, values)
+    return full, centuries_given(full)
+
+
+def centuries_given(years: np.ndarray) -> str:
+    return (
+        f"two-digit years were given a century, so the years run from {np.nanmin(years):.0f} to "
+        f"{np.nanmax(years):.0f}. If that is wrong, write all four digits."
+    )
+
+
+def with_centuries(names: Sequence[str]) -> list[str]:
+    """Headers that run on from a number too high for an age are years.
+
+    >>> with_centuries(["Age", "X98", "X99", "X00"]), with_centuries(["Year", "10", "11"])
+    (['Age', '1998', '1999', '2000'], ['Year', '10', '11'])
+    """
+    found = {i: m[1] for i, name in enumerate(names) if (m := re.fullmatch(r"[X']?(\d\d?)", name))}
+    short = {i: int(digits) for i, digits in found.items()}
+    first, second, *_ = [*short.values(), 0, 0]
+    if len(short) < 2 or first < PIVOT or second != (first + 1) % 100:
+        return list(names)
+    return [
+        str(1900 + first + (short[i] - first) % 100) if i in short else name
+        for i, name in enumerate(names)
+    ]
+
+
+def spelt_years(raw: RawTable, at: int) -> RawTable:
+    """Take the year of a date, and the first year of a winter such as 1998/99."""
+    cells = raw.columns[at]
+    if not cells.matches(r"['’]\d.*|\d.*[-–/*].*|\d+\.\d+\.\d+").any():
+        return raw
+    texts = cells.distinct.dictionary.to_pylist()
+    years = [_year_in(text) for text in texts]
+    if changed := next(((a, b) for a, b in zip(texts, years, strict=True) if a != b), None):
+        raw.warnings.append(
+            f"{raw.where}, column {quote(cells.header)}: {quote(changed[0])} was read as the year "
+            f"{changed[1]}, and others like it in the same way."
+        )
+    return raw.with_column(at, replace(cells, text=pa.array(years).take(cells.distinct.indices)))
+
+
+def _year_in(text: str) -> str:
+    found = SPELT_YEAR.fullmatch(text)
+    if not found or (found[2] and (int(found[2]) - int(found[1])) % 100 != 1):
+        return text
+    return found[1] or found[3] or found[4]
 
 
 def spelt_ages(raw: RawTable, at: int) -> RawTable:
     """Write "Age 3" as 3, "5 and older" as 5+, and a plus group with no age as the next age."""
     cells = raw.columns[at]
-    text = pc.replace_substring_regex(cells.text, r"(?i)^age[ _]?(\d)", r"\1")
-    for pattern in (rf"(?i)^(\d+) ?(?:{AND_OLDER})$", r"^(?:>=|≥) ?(\d+)$"):
+    text = pc.replace_substring_regex(cells.text, r"(?i)^(?:age|alder)[ _-]?(\d)", r"\1")
+    for pattern in (rf"(?i)^(\d+) ?(?:{AND_OLDER})$", r"^(?:>=|≥|\+) ?(\d+)$"):
         text = pc.replace_substring_regex(text, pattern, r"\1+")
     cells = replace(cells, text=text)
     if (unnumbered := cells.matches(f"(?i){PLUS_GROUP}")).any():
@@ -58,7 +111,7 @@ def spelt_ages(raw: RawTable, at: int) -> RawTable:
                 f"{raw.where}: the plus group {quote(first)} was read as age {age}."
             )
             cells = replace(cells, text=pc.if_else(unnumbered, f"{age}+", text))
-    return replace(raw, columns=[*raw.columns[:at], cells, *raw.columns[at + 1 :]])
+    return raw.with_column(at, cells)
 
 
 def is_total(ages: pd.Series, plus: np.ndarray, group: np.ndarray) -> np.ndarray:
@@ -93,11 +146,13 @@ def age_of(header: str) -> tuple[str, int | None, bool] | None:
     >>> age_of("weight_kg_3"), age_of("X10."), age_of("X.gp"), age_of("Total")
     (('weight_kg', 3, False), ('', 10, True), ('', None, True), None)
     """
-    before = r"(?i)(.*?)[\s_.]*(?:age|(?<![a-z])[ax])?[\s_.]*"
+    before = r"(?i)(.*?)[\s_.]*(?:(?:age|alder)-?|(?<![a-z])[ax])?[\s_.]*"
+    years = r"(?:[\s_.-]*(?:yrs?|years?|y|år|gr|group|gruppe)\b)?"
     if re.fullmatch(r"(?:X\.|\.\.+)\d+", header):  # R's names for columns that had none
         return None
     if found := re.fullmatch(
-        rf"{before}(>=|≥|>)? ?(?<![\d.,])(\d{{1,3}})(?:\.0)?[\s_]*(?:yr|years?|(\.|\.?(?:{AND_OLDER})))?",
+        rf"{before}(>=|≥|>|\+)? ?(?<![\d.,])(\d{{1,3}})(?:\.0)?{years}[\s_]*"
+        rf"(\.|\.?(?:{AND_OLDER}))?{years}\**",
         header,
     ):
         return found[1], int(found[3]) + (found[2] == ">"), bool(found[2] or found[4])

@@ -17,8 +17,10 @@ from helpers.errors import InputError
 
 GAP, END = r"[ \t,;]", r"(?:[ \t,;]*[^\d\s,;.][^\n]*|[ \t,;]*)\n(?:[ \t,;]*\n)*"
 PAIR = rf"{GAP}*(\d{{1,4}}){GAP}+(\d{{1,4}}){END}"
-HEAD = re.compile(rf"([^\n]*)\n[^\n]*\n(?:[ \t,;]*\n)*{PAIR}{PAIR}{GAP}*(\d){END}")
+HEAD = re.compile(rf"([^\n]*)\n[^\n]*\n(?:[ \t,;]*\n)*{PAIR}{PAIR}{GAP}*(\d)(?:[ \t][^\n]*)?{END}")
 TUNING = re.compile(rf"[^\n]*\n{GAP}*1\d\d{GAP}*\n[^\n]*\n{GAP}*\d{{4}}{GAP}+\d{{4}}{END}")
+
+Line = tuple[int, list[str]]  # its number and its values
 
 
 def read(data: bytes, where: str) -> RawTable | None:
@@ -52,7 +54,7 @@ def read(data: bytes, where: str) -> RawTable | None:
         for number, line in enumerate(data.splitlines()[skipped:], skipped + 1)
         if (values := _split(line.decode().partition("#")[0], width))
     ]
-    warnings = []
+    warnings, lines = [], _unwrapped(lines, height, width)
     if len({len(values) for _, values in lines}) == 1 and (found := len(lines[0][1])) > width:
         dated = [values[0] for _, values in lines] == [str(year) for year in years]
         lines = [(number, values[dated : dated + width]) for number, values in lines]
@@ -87,6 +89,18 @@ def read(data: bytes, where: str) -> RawTable | None:
     raw.warnings += warnings
     raw.separator = ";" if b";" in data[len(head[1].encode()) :] else ","
     return raw
+
+
+def _unwrapped(lines: list[Line], height: int, width: int) -> list[Line]:
+    """Join the lines of rows that all run over in the same way."""
+    each = len(lines) // height
+    lengths = [len(values) for _, values in lines]
+    if each < 2 or sum(lengths[:each]) != width or lengths != lengths[:each] * height:
+        return lines
+    return [
+        (lines[i][0], [value for _, values in lines[i : i + each] for value in values])
+        for i in range(0, len(lines), each)
+    ]
 
 
 def _split(line: str, width: int) -> list[str]:

@@ -1,6 +1,7 @@
 """Pieces of the reader's messages."""
 
-from collections.abc import Sequence
+import shlex
+from collections.abc import Mapping, Sequence
 
 MOST = 20  # faults of one kind that are spelt out
 
@@ -22,6 +23,16 @@ def listed(items: Sequence[object], most: int = MOST) -> str:
 def with_mapping(entry: str) -> str:
     """How to give a table one entry of a mapping."""
     return f"give the table as `{{file: FILE, {entry}}}`"
+
+
+def column_options(headers: Mapping[str, str | None]) -> str:
+    """The options that read each column from a header, safe to paste into a shell."""
+    shown = {
+        name: header if header and header.isprintable() and "`" not in header else "HEADER"
+        for name, header in headers.items()
+    }
+    options = [shlex.quote(f"{name}={header}") for name, header in shown.items()]
+    return f"`--column {' --column '.join(options)}`"
 
 
 def rows_named(rows: Sequence[object]) -> str:

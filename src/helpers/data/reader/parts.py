@@ -15,12 +15,13 @@ from helpers.errors import InputError
 
 Checked = tuple[pd.DataFrame, list[str]]
 
-# What an assessment calls its files: in SAM, and in the Lowestoft suite.
+# What an assessment calls its files: in SAM, in the Lowestoft suite and in ICES's TAF.
 STANDARD = {
-    "weight_kg": ("sw", "west", "stockweight", "stockwt"),
+    "weight_kg": ("sw", "west", "wstock", "stockweight", "stockwt"),
     "mature": ("mo", "matprop", "propmat", "mat", "maturity"),
     "m": ("nm", "natmor", "natmort", "naturalmortality"),
-    "f": ("fishingmortality", "faytable"),
+    "f": ("fishingmortality", "faytable", "fatage"),
+    "numbers_millions": ("ntable", "natage", "stocknumbers"),
 }
 
 
@@ -97,6 +98,8 @@ def join(
             filters -= set(mapped.filtered_by(raw.headers, one))
             tables[column], notes = _quantity(raw, one)
             warnings += notes
+            if column.unit == "millions" and column.name not in mapping.scale:
+                warnings += _thousands(part, column, raw)
         except InputError as error:
             faults.append(str(error))
     faults += [
@@ -158,6 +161,15 @@ def _part_for(column: Column, named: dict[str, Column], schema: Schema, where: s
             f"Choose one with `--column {column.name}=NAME`."
         )
     return right[0]
+
+
+def _thousands(part: str, column: Column, raw: RawTable) -> list[str]:
+    if "million" in " ".join([part, raw.title, *raw.headers]).lower():
+        return []
+    return [
+        f"{raw.where} was read as millions, though assessments often count in thousands. For "
+        f"those, {with_mapping(f'scale: {{{column.name}: 0.001}}')}."
+    ]
 
 
 def _is_whole(part: Part, schema: Schema) -> bool:

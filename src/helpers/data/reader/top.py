@@ -12,6 +12,9 @@ from helpers.errors import InputError
 SEARCHED = 3000  # rows, so that a header past the limit is still seen and named
 NUMBER = re.compile(r"[-+−]?[.,]?\d[\d., ]*(?:[eE][-+]?\d+)?")
 EXCEL_ERROR = r"#(?:N/A|NUM!|REF!|DIV/0!|VALUE!|NAME\?|NULL!|I/T|VERDI!|Н/Д)|#{4,}"
+RULE = re.compile(r"[-=_:+]{3,}|")  # a line under the header
+# How a comment or a footnote starts, other than with "#".
+NOTE = re.compile(r"(?is)(?:(?:sources?|notes?|kilde|merknad|источник):|[%*]+ |//|\d\) ).*")
 
 Row = Sequence[str]
 
@@ -33,8 +36,11 @@ def recognised(names: Row, schema: Schema) -> int:
         return 0
     if plan := wide.layout(names, schema):
         levels = [level for level, _ in plan.spread.get("", [])]
-        # Under an empty corner, only rising levels tell a header from a row of whole numbers.
-        if names[0] or levels == sorted(set(levels)):
+        others = [name for i, name in enumerate(names) if name and i not in plan.used()]
+        # Under a corner with no word, a header has rising levels and no other numbers.
+        alone = len(plan.used()) < 3 and (names[0] or others)
+        rising = levels == sorted(set(levels)) and not alone and not any(_numbers(others))
+        if rising or any(map(str.isalpha, names[0])):
             return len(plan.positions) + 1 + len(plan.spread)
     return len(headers.match(names, schema).positions)
 
@@ -53,7 +59,7 @@ def find_header(top: Sequence[Row], schema: Schema) -> Header:
 
     A table that starts with its numbers gets the names V1, V2 and so on, as in R.
     """
-    filled = [i for i, row in enumerate(top) if any(row)]
+    filled = [i for i, row in enumerate(top) if any(row) and not all(map(RULE.fullmatch, row))]
     content = [i for i in filled if not _is_comment(top[i])]
     width = statistics.median_high([_extent(top[i]) for i in content[-20:]] or [1])
     best, best_rank = None, (False, False, 0, False, False)

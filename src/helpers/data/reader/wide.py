@@ -10,12 +10,14 @@ import pandas as pd
 
 from helpers.data.reader import headers, keys, limits, numerals, units
 from helpers.data.reader.cells import Cells, RawTable
-from helpers.data.reader.messages import listed, quote
+from helpers.data.reader.messages import column_options, listed, quote
 from helpers.data.schema import Column, Schema
 
 YEAR = re.compile(r"(?i)(.*?)[\s_.]*(?:year|(?<![a-z])[xy])?[\s_.]*(?<![\d.,])([12]\d{3})(?:\.0)?")
 BOTH = re.compile(
-    r"(?i)\W*(?:(?:years?|yr)[\W_]*ages?|ages?[\W_]*(?:years?|yr))(?![a-z])(.*)", re.S
+    r"(?i)\W*(?:(?:years?|yr|år)[\W_]*(?:ages?|alder)|(?:ages?|alder)[\W_]*(?:years?|yr|år))"
+    r"(?![a-z])(.*)",
+    re.S,
 )
 
 
@@ -40,7 +42,7 @@ def layout(names: Sequence[str], schema: Schema) -> Layout | None:
     """How the headers lay out a wide table, or None if they do not."""
     if not {"year", "age"} <= {column.name for column in schema.columns}:
         return None
-    matched = headers.match(names, schema).positions
+    matched, names = headers.match(names, schema).positions, keys.with_centuries(names)
     for across, down in (("age", "year"), ("year", "age")):
         positions = dict(matched)
         if (
@@ -70,7 +72,8 @@ def _corner(
     of_the_cells = len(needed) == 1 and matched.get(needed[0]) == first
     if not headers.plain(name) or BOTH.fullmatch(name) or is_unit:
         return first
-    if of_the_cells or matched.get(across) == first:
+    has_unit = first not in matched.values() and _title_unit(name)
+    if of_the_cells or has_unit or matched.get(across) == first:
         return first if len(names) > first + 2 else None
     return first - 1 if first else None
 
@@ -139,6 +142,8 @@ def stack(raw: RawTable, plan: Layout, schema: Schema) -> tuple[RawTable, dict[s
     levels = sorted({level for places in spread.values() for level, _ in places})
     count = len(raw.rows)
     limits.check(raw.where, rows=count * len(levels), columns=len(plan.positions) + len(spread))
+    if plan.across == "year" and keys.with_centuries(raw.headers) != raw.headers:
+        raw.warnings.append(f"{raw.where}: {keys.centuries_given(np.array(levels))}")
     _note_corner(raw, plan, schema)
     _note_left_out(raw, plan, schema)
     again = np.tile(np.arange(count), len(levels))
@@ -166,7 +171,8 @@ def stack(raw: RawTable, plan: Layout, schema: Schema) -> tuple[RawTable, dict[s
 
 def _note_corner(raw: RawTable, plan: Layout, schema: Schema) -> None:
     """A first column that is not called so may hold the years or ages, or something else."""
-    cells, remedy = raw.columns[plan.positions[plan.down]], f'call it "{plan.down}"'
+    cells = raw.columns[at := plan.positions[plan.down]]
+    remedy = f"add {column_options({plan.down: cells.header or f'V{at + 1}'})}"
     first = cells.shown(0) if len(raw.rows) else ""
     if not cells.header and first in ("0", "1") and plan.down not in schema.mapping.columns:
         notes = raw.faults if plan.down == "year" else raw.warnings
@@ -174,11 +180,21 @@ def _note_corner(raw: RawTable, plan: Layout, schema: Schema) -> None:
             f"{raw.where}: the first column has no header, and may only count the rows. "
             f"If it holds the {plan.down}s, {remedy}."
         )
-    named = set(headers.match([cells.header], schema).positions) - {plan.down}
-    if named and plan.down == "year" and not re.fullmatch(r"[12]\d{3}|", first):
+        return
+    named = set(headers.match([cells.header], schema).positions)
+    if plan.down in named or plan.down in schema.mapping.columns:
+        return
+    unnamed = BOTH.fullmatch(cells.header) or not headers.plain(cells.header)
+    doubtful = plan.down == "year" and not re.fullmatch(r"[12]\d{3}.*|[5-9]\d|", first)
+    if named and doubtful:
         raw.faults.append(
             f'{raw.where}: the column "year" is missing. If {quote(cells.header)} holds the '
             f"years, {remedy}."
+        )
+    elif doubtful or not (named or unnamed or units.is_known(cells.header.strip("()[]"))):
+        raw.warnings.append(
+            f"{raw.where}: the first column, which starts with {quote(first)}, was read as the "
+            f"{plan.down}s, and the header as the {plan.across}s."
         )
 
 
@@ -219,7 +235,8 @@ def _corner_unit(corner: str) -> list[tuple[str, str]]:
     """The unit of the cells, in a corner such as "Year/Age (tonnes)"."""
     both = BOTH.fullmatch(corner)
     unit = headers.split_unit(corner)[1] or (both[1] if both else corner).strip(" ,;:_.")
-    return [(corner, unit)] if units.is_known(unit) and units.canonical(unit) != "years" else []
+    stated = [(corner, unit)] if units.is_known(unit) else _title_unit(corner)
+    return [(text, unit) for text, unit in stated if units.canonical(unit) != "years"]
 
 
 def _title_unit(title: str) -> list[tuple[str, str]]:

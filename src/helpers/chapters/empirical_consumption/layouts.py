@@ -17,7 +17,8 @@ KNOWN = [*FISH, "stomach_g", "prey_g", "stomach_id", "prey_group", "species"]
 
 def prepare(tables: Tables, parameters: Mapping[str, Any]) -> tuple[Tables, list[str]]:
     """A row for each stomach, and every table with the columns that join it to the others."""
-    tables, warnings = dict(tables), []
+    tables = dict(tables)
+    warnings: list[str] = []
     name = "stomachs" if "stomachs" in tables else "groups"
     if name == "stomachs":
         tables[name], warnings = _by_stomach(tables[name], parameters)

@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Mapping
+from typing import Any
 
 import pandas as pd
 from matplotlib import ticker
@@ -42,7 +43,7 @@ def stations(hauls: pd.DataFrame, year: int) -> Figure:
         ticker.MaxNLocator(5, steps=[1, 2, 5, 10]).tick_values(along.min() - 0.1, along.max() + 0.1)
         for along in (hauls["lon"], hauls["lat"])
     ]
-    maps.graticule(axes, projection, lines[0], lines[1][abs(lines[1]) < 90])
+    maps.graticule(axes, projection, lines[0], [lat for lat in lines[1] if abs(lat) < 90])
     style.legend(figure, [axes])
     return figure
 
@@ -60,18 +61,8 @@ def diet(grams: pd.DataFrame, counts: pd.Series, step_cm: float, prey: str) -> F
     below, spare, handles = 0 * shares.iloc[:, 0], itertools.cycle(SPARE), []
     for name, share in bars:
         colour = COLOURS.get(name) or next(spare)
-        handles.append(
-            axes.bar(
-                shares.index,
-                share,
-                0.92 * step_cm,
-                below,
-                align="edge",
-                color=colour,
-                ec="white",
-                lw=0.4,
-            )
-        )
+        look: Any = {"color": colour, "ec": "white", "lw": 0.4, "align": "edge"}
+        handles.append(axes.bar(shares.index, share, 0.92 * step_cm, below, **look)[0])
         below = below + share
     for length in shares.index:
         axes.text(
@@ -86,7 +77,7 @@ def diet(grams: pd.DataFrame, counts: pd.Series, step_cm: float, prey: str) -> F
     return figure
 
 
-def _points(axes: Axes, rows: pd.DataFrame, shift: float, **look: str) -> None:
+def _points(axes: Axes, rows: pd.DataFrame, shift: float, **look: Any) -> None:
     axes.vlines(rows["age"] + shift, rows["low"], rows["high"], look["color"], alpha=0.4, lw=3.5)
     axes.plot(rows["age"] + shift, rows["kg_per_predator"], ls="", clip_on=False, **look)
     style.whole_numbers(axes)

@@ -83,7 +83,11 @@ def members(source: Path) -> Iterator[Member]:
     budget.spend(size=sum(path.stat().st_size for path in found))
     for path in found:
         place = PurePosixPath(path.relative_to(root).as_posix())
-        yield from _unpacked(Member(place, path, functools.partial(path.open, "rb")), budget, 1)
+        yield from _unpacked(Member(place, path, functools.partial(_bytes, path)), budget, 1)
+
+
+def _bytes(path: Path) -> IO[bytes]:
+    return path.open("rb")
 
 
 def _in_folder(folder: Path, budget: _Budget) -> list[Path]:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -19,13 +20,13 @@ GRAMS = {"g": 1, "mg": 0.001, "kg": 1000}
 UPLOAD, HAUL, PREDATOR = "tblUploadID", "tblHaulID", "tblPredatorInformationID"
 
 
-def _schema(key: tuple[str, ...], **columns: str) -> Schema:
+def _schema(key: tuple[str, ...], **columns: Any) -> Schema:
     """Each column's kind, after "?" if it may be absent. Only the joins must be filled in."""
     joins = [Column(name, "A key that joins the four tables", "integer") for name in key]
     others = [
         Column(
             name, "A column of the ICES export", kind.lstrip("?"), optional="?" in kind, gaps=True
-        )  # type: ignore[arg-type]
+        )
         for name, kind in columns.items()
     ]
     return Schema((*joins, *others))

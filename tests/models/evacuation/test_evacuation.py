@@ -1,4 +1,5 @@
 import math
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -8,6 +9,7 @@ from scipy import integrate
 from helpers import InputError
 from helpers.data.simulate import stand_ins, stomach_survey
 from helpers.models import evacuation
+from helpers.models.evacuation import sampling
 
 SURVEY = stomach_survey.simulate(stand_ins.bifrost_cod(), years=1, hauls=12)
 STOMACHS, ABUNDANCE, TEMPERATURE = SURVEY.values()
@@ -19,10 +21,10 @@ def by_age(stomachs):
 
 
 @pytest.mark.parametrize("meal_size", ["stomach", "body_mass"])
-def test_the_reference_tonnes(reference, meal_size):
+def test_the_reference_tonnes(meal_size):
     names = ("groups", "abundance", "temperature", "tonnes")
     *tables, known = (
-        pd.read_csv(reference / f"empirical-consumption/{name}.csv") for name in names
+        pd.read_csv(Path(__file__).parent / f"reference/{name}.csv") for name in names
     )
     cells = evacuation.consumption(*tables, evacuation.Digestion(meal_size=meal_size))
     np.testing.assert_allclose(
@@ -99,3 +101,26 @@ def test_tables_that_do_not_fit_together_are_refused(table, change, cause):
 def test_more_prey_than_content_is_refused():
     with pytest.raises(InputError, match="cannot exceed"):
         evacuation.group_means(STOMACHS.assign(prey_g=1e5))
+
+
+def test_the_daily_rate_of_a_length_class_uses_its_own_temperatures():
+    fish = {"length_cm": [21, 29, 35], "weight_g": [90, 110, 400], "temperature": [2, 8, 5]}
+    stomachs = pd.DataFrame(fish | {"stomach_g": [4, 0, 0], "prey_g": [1, 0, 0]})
+    classes = sampling.daily_by_length(stomachs, evacuation.Digestion(), 10)
+    factor = math.log(2) / 58 * (math.exp(0.26) + math.exp(1.04)) / 2
+    food = 24 * 2 * factor * 100**0.26 / 3.56**0.52
+    np.testing.assert_allclose(classes.filter(like="per_day"), [[food, food / 4], [0, 0]])
+
+
+def test_thin_samples_and_the_typical_error():
+    few = STOMACHS[(STOMACHS["area"] != "I") | STOMACHS["haul"].isin(["H1", "H2", "H3", "H4"])]
+    assert (sampling.thin_samples(STOMACHS), sampling.thin_samples(few)) == (0, 1)
+    totals = pd.DataFrame({"tonnes": [10, 20, 0], "low": [9, 14, 0], "high": [11, 26, 0]})
+    assert sampling.typical_error(totals) == pytest.approx(0.2)
+
+
+def test_another_survey_samples_the_same_sea():
+    again = stomach_survey.simulate(stand_ins.bifrost_cod(), years=1, hauls=12, repeat=(300, 1))
+    pd.testing.assert_frame_equal(again["temperature"], TEMPERATURE)
+    fullness = again["stomachs"].eval("stomach_g / weight_g").mean()
+    assert fullness == pytest.approx(0.7 * 0.02, rel=0.05)

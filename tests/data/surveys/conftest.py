@@ -89,7 +89,9 @@ def as_ices(tmp_path):
         hauls = predators[key[:1]].drop_duplicates()
         tables = {
             "File_information": pd.DataFrame({"Country": ["NL"]}),
-            "HaulInformation": hauls.assign(Year=2021, Month=2, ShootLat=55.5, ShootLong=-9),
+            "HaulInformation": hauls.assign(
+                Year=2021, Month=2, ShootLat=55.5, ShootLong=-8.5 - hauls[key[0]] / 10
+            ),
             "PredatorInformation": predators.assign(AphiaIDPredator=126436, Number=1),
             "PreyInformation": prey,
         }

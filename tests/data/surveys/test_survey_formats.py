@@ -150,9 +150,17 @@ def test_each_kind_of_ices_stomach(as_ices):
     )
     assert (fates(survey), survey.warnings) == (left_out | {"used": 3}, ())
     assert survey.stomachs()[["stomach_g", "prey_g"]].to_numpy()[-2:].tolist() == [[0, 0], [5, 0]]
-    assert survey.hauls["lon"].item() == -9
     norway = as_ices(fish, File_information=lambda table: table.assign(Country="NO"), **changes)
     assert "pooled" not in fates(read_survey(norway))
+
+
+def test_numbers_that_only_look_like_gaps_are_kept(invented, as_ices):
+    def unknown(prey):
+        return prey.assign(AphiaIDPrey=prey["AphiaIDPrey"].replace(11676, 999999).astype(float))
+
+    survey = read_survey(as_ices(invented, PreyInformation=unknown))
+    assert -9 in survey.hauls["lon"].tolist()
+    assert "AphiaID 999999" in survey.doubts()[0]
 
 
 @pytest.mark.parametrize(

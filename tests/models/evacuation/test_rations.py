@@ -74,7 +74,7 @@ def test_intervals_hold_the_value_of_a_very_large_survey():
         Feeding(survey(seed, 40), 4).estimate(200, np.random.default_rng(seed)).years
         for seed in range(1, 41)
     ]
-    assert pd.concat(years).eval("low < @truth < high").sum() >= 33  # 95 % fails 1 time in 1000
+    assert sum(each["low"][0] < truth < each["high"][0] for each in years) >= 33
 
 
 def test_an_age_from_one_haul_has_no_interval_and_its_failures_are_counted():

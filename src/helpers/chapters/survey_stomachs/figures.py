@@ -9,7 +9,7 @@ from matplotlib import ticker
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from helpers.models.spatial.coordinates import Projection
+from helpers.models.spatial import Projection
 from helpers.plots import maps, style
 
 REST = "the rest"

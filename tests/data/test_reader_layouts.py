@@ -111,3 +111,10 @@ def test_an_assessments_numbers_may_be_thousands(tmp_path):
     assert "often count in thousands" in read_table(tmp_path, schema).warnings[0]
     checked = read_table({"file": tmp_path, "scale": {"numbers_millions": 0.001}}, schema)
     assert checked.frame["numbers_millions"][0] == 0.0015 and not checked.warnings
+
+
+@pytest.mark.parametrize("rows", [2, 200])
+def test_a_y_for_yes_does_not_make_its_row_the_header(read, rows):
+    schema = Schema(tuple(Column(name, name, optional=True) for name in "XY"), open=True)
+    table, _ = read("depth,valid,catch\n" + "50,N,1\n" * rows + "60,Y,2\n70,N,3", schema)
+    assert table == [[50, "N", 1]] * rows + [[60, "Y", 2], [70, "N", 3]]

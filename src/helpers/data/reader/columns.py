@@ -121,7 +121,11 @@ class Converter:
             self.mistyped[name] = "\n".join(problem)
             self.raw.warnings.append(f"{' '.join(problem)} The column was kept as text.")
             return self._text(cells, absent)
-        self._warn(cells, absent & cells.filled(), "was taken as text, and not as a missing value.")
+        self._warn(
+            cells,
+            absent & cells.filled(),
+            "was taken as text, and not as a missing value. To change that, name it under `missing`.",
+        )
         return self._text(cells, ~cells.filled())
 
     def _converted(self, typed: np.ndarray, cells: Cells, name: str) -> np.ndarray:

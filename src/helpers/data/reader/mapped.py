@@ -111,7 +111,7 @@ def without_codes(raw: RawTable, schema: Schema, positions: Mapping[str, int]) -
 
 def scaled(values: np.ndarray, factor: float) -> np.ndarray:
     """Dividing by 1000 gives the number that one would type, where a product with 0.001 may not."""
-    with np.errstate(over="ignore"):
+    with np.errstate(over="ignore", invalid="ignore"):  # R's NA is a signalling NaN
         return values / (1 / factor) if (1 / factor).is_integer() else values * factor
 
 

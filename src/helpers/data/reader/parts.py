@@ -50,8 +50,11 @@ def read(
             f"{where}: {listed([quote(part) for part in fitting])} could each be the table. "
             f"Choose one, as in {quote(f'{where}#{fitting[0]}')}."
         )
-    best = max(fitting or tables, key=lambda part: top.recognised(tables[part].headers, schema))
-    return checks.checked(tables[best], schema)
+    best = max(
+        (tables[part] for part in fitting or tables),
+        key=lambda raw: (top.recognised(raw.headers, schema), len(raw.rows)),
+    )
+    return checks.checked(best, schema)
 
 
 def by_quantity(parts: Mapping[str, Part], schema: Schema) -> dict[str, Column]:

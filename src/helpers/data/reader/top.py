@@ -12,7 +12,7 @@ from helpers.errors import InputError
 SEARCHED = 3000  # rows, so that a header past the limit is still seen and named
 NUMBER = re.compile(r"[-+−]?[.,]?\d[\d., ]*(?:[eE][-+]?\d+)?")
 EXCEL_ERROR = r"#(?:N/A|NUM!|REF!|DIV/0!|VALUE!|NAME\?|NULL!|I/T|VERDI!|Н/Д)|#{4,}"
-RULE = re.compile(r"[-=_:+]{3,}|")  # a line under the header
+RULE = re.compile(r"[-=_:+]{3,}|```\w*|")  # a line under the header, or around the table
 # How a comment or a footnote starts, other than with "#".
 NOTE = re.compile(r"(?is)(?:(?:sources?|notes?|kilde|merknad|источник):|[%*]+ |//|\d\) ).*")
 
@@ -75,6 +75,8 @@ def find_header(top: Sequence[Row], schema: Schema) -> Header:
         # Far down, or below a full row, numbers with no name beside them are data.
         bare = not any(name and not NUMBER.fullmatch(name) for name in names)
         data = (bare and full_above) or (i > limits.TITLE_ROWS and (bare or not on_data))
+        # Among numbers, a "Y" for yes is no header of a coordinate.
+        data |= schema.open and full_above and any(_numbers(names))
         full_above |= not comment and sum(map(bool, names)) >= width > 1
         if data or (comment and not (on_data and len(names) == len(under))):
             continue

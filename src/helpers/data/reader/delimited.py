@@ -44,7 +44,8 @@ def read(data: bytes, where: str, schema: Schema) -> RawTable:
             for number, row in enumerate(_records(data, separator, strict=True), 1):
                 if number <= start:
                     continue
-                row = _without_remark(row, len(names), separator) if remarks and row else row
+                if remarks and "#" in "".join(row):
+                    row = _without_remark(row, len(names), separator)
                 if len(row) != len(names) and row:
                     if top.NOTE.fullmatch(line := separator.join(row)):
                         row = [line]

@@ -49,4 +49,4 @@ def test_one_empty_stomach_with_no_age_and_no_position(run, tmp_path, biotic):
         0,
         None,
     )
-    assert "No capelin was identified in the 1 cod stomach from 2021." in page
+    assert "The 1 cod stomach from 2021 held no identified capelin." in page

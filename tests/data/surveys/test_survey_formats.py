@@ -154,6 +154,15 @@ def test_each_kind_of_ices_stomach(as_ices):
     assert "pooled" not in fates(read_survey(norway))
 
 
+def test_codes_that_a_spreadsheet_gave_thousands_marks(invented, as_ices):
+    plain = read_survey(as_ices(invented)).items
+
+    def marked(prey):
+        return prey.assign(AphiaIDPrey=prey["AphiaIDPrey"].map("{:,}".format))
+
+    assert read_survey(as_ices(invented, PreyInformation=marked)).items.equals(plain)
+
+
 def test_numbers_that_only_look_like_gaps_are_kept(invented, as_ices):
     def unknown(prey):
         return prey.assign(AphiaIDPrey=prey["AphiaIDPrey"].replace(11676, 999999).astype(float))
@@ -214,6 +223,7 @@ def test_names_that_are_not_there(read, biotic):
     with pytest.raises(InputError, match=r"no stomach of haddock.*stomachs of cod \(1\)"):
         survey.stomachs("hyse")
     assert survey.doubts("cod", "sild") == ["No stomach of cod holds identified herring."]
+    assert "none of the species under it" in survey.doubts("cod", "redfish")[1]
 
 
 def test_an_unknown_code_is_reported_until_the_user_places_it(read, biotic):

@@ -139,9 +139,9 @@ def rations(chapter: Chapter, about: Subject, found: Rations, shrimp: Rations | 
         len(drawn) < len(found.ages)
     )
     best = drawn[drawn["year"] == about.year].nlargest(1, "kg_per_predator").to_dict("records")[0]
-    point = f"no {about.prey} was found in them"
+    point = f"none had eaten {about.prey}"
     if best["kg_per_predator"]:
-        point = f"the most {about.prey} goes to age {best['age']}: {_kg(best)}"
+        point = f"age {best['age']} eats the most {about.prey}: {_kg(best)}"
     chapter.figure(
         figures.rations(by_prey, [about.year, *others.index], _days(chapter)),
         "rations",
@@ -282,9 +282,9 @@ def formulas(chapter: Chapter, about: Subject, kg: pd.Series, shrimp: pd.Series 
             ratio = chapter.record(
                 f"tengvall_over_jokar{key}", steps["tengvall"] / steps["jokar"], 2
             )
-            ratios.append(f"{ratio} times as much {name}")
+            ratios.append(f"the {name} by {ratio}")
     caption = f"What a mean {about.predator} eats; each row keeps the changes above it."
-    caption += f" Tengvall's formula gives {words.listing(ratios)}." * bool(ratios)
+    caption += f" Tengvall's formula multiplies {words.listing(ratios)}." * bool(ratios)
     headers = {"kg": f"{about.prey} (kg)", "shrimp_kg": "shrimp (kg)"}
     chapter.table(table, "formulas", caption, headers=headers, hide=["step"], digits=2)
 
@@ -295,25 +295,25 @@ def conclude(chapter: Chapter, about: Subject, feeding: Feeding, found: Rations)
         f"{words.count(int(chapter.value(f'{year}.stomachs')), f'{predator} stomach')} from {year}"
     )
     if not chapter.value(f"{year}.prey_g"):
-        return chapter.conclude(f"No {prey} was identified in the {sample}.")
+        return chapter.conclude(f"The {sample} held no identified {prey}.")
     key, eater, unit = f"{year}.mean", f"a mean {predator}", "kg_per_predator"
     if year in set(found.stock["year"]):
         key, eater, unit = f"{year}.stock", "the stock", "tonnes"
-    eaten = f"{chapter[f'{key}.{unit}']} {unit.partition('_')[0]} of it in {_days(chapter)}"
+    eaten = f"{chapter[f'{key}.{unit}']} {unit.partition('_')[0]} in {_days(chapter)}"
     if chapter.value(f"{key}.low") < chapter.value(f"{key}.high"):
         eaten += f" (95 % interval {chapter[f'{key}.low']} to {chapter[f'{key}.high']})"
     text = (
-        f"{prey[:1].upper()}{prey[1:]} was {chapter['prey_share']} of the food in {sample}. At an "
+        f"{prey[:1].upper()}{prey[1:]} made up {chapter['prey_share']} of the food in {sample}. At an "
         f"assumed {feeding.temperature:g} °C, {eater} ate about {eaten}."
     )
     if chapter.value("sharing_adds") > 0.005:
         verb = (
-            "sharing it out would add"
+            "sharing them out would add"
             if feeding.unidentified == "apart"
-            else "sharing it out has added"
+            else "sharing them out has added"
         )
         text += (
-            f" Fish too digested to name was {chapter['unidentified_share']} of the food, and "
+            f" Fish too digested to name made up {chapter['unidentified_share']} of the food, and "
             f"{verb} {chapter['sharing_adds']}."
         )
     caveat = ""

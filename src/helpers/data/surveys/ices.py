@@ -21,7 +21,7 @@ UPLOAD, HAUL, PREDATOR = "tblUploadID", "tblHaulID", "tblPredatorInformationID"
 
 def _schema(key: tuple[str, ...], **columns: Any) -> Schema:
     """Each column's kind, after "?" if it may be absent. Only the joins must be filled in."""
-    joins = [Column(name, "A key that joins the four tables", "label") for name in key]
+    joins = [Column(name, "A key that joins the four tables", "integer") for name in key]
     others = [
         Column(
             name, "A column of the ICES export", kind.lstrip("?"), optional="?" in kind, gaps=True
@@ -35,9 +35,9 @@ SCHEMAS = (
     _schema((UPLOAD,), Country="label"),
     _schema((UPLOAD, HAUL), Year="integer", Month="?integer", ShootLat="?number",
             ShootLong="?number", Depth="?number", Gear="?label"),
-    _schema((UPLOAD, HAUL, PREDATOR), AphiaIDPredator="label", Length="number", IndWgt="number",
+    _schema((UPLOAD, HAUL, PREDATOR), AphiaIDPredator="integer", Length="number", IndWgt="number",
             Age="?integer", Number="?number", Regurgitated="?number", StomachEmpty="?number"),
-    _schema((UPLOAD, HAUL, PREDATOR), tblPreyInformationID="?label", AphiaIDPrey="label",
+    _schema((UPLOAD, HAUL, PREDATOR), tblPreyInformationID="?integer", AphiaIDPrey="integer",
             Weight="number", UnitWgt="label", SubFactor="?number", GravMethod="?label"),
 )  # fmt: skip
 
@@ -53,17 +53,17 @@ def read(files: Mapping[str, Path], where: str) -> survey.Survey:
         _table(files[name], schema, warnings)
         for name, schema in zip(ICES_FILES, SCHEMAS, strict=True)
     )
-    _require_unique(prey[prey["tblPreyInformationID"] != ""], ["tblPreyInformationID"], 3)
+    _require_unique(prey.dropna(subset="tblPreyInformationID"), ["tblPreyInformationID"], 3)
     hauls = _joined(hauls, uploads, [UPLOAD], 1)
     fish = _joined(fish, hauls, [UPLOAD, HAUL], 2)
     prey = _joined(prey, fish, [UPLOAD, HAUL, PREDATOR], 3)
     for table in (hauls, fish, prey):
-        table["upload"] = "upload " + table[UPLOAD] + " (" + table["Country"] + ")"
-        table["haul"] = table[UPLOAD] + "-" + table[HAUL]
+        table["upload"] = "upload " + table[UPLOAD].astype(str) + " (" + table["Country"] + ")"
+        table["haul"] = table[UPLOAD].astype(str) + "-" + table[HAUL].astype(str)
     for table in (fish, prey):
-        table["fish"] = table["haul"] + "-" + table[PREDATOR]
+        table["fish"] = table["haul"] + "-" + table[PREDATOR].astype(str)
     prey["prey_g"] = _grams(prey)
-    unweighed = prey["prey_g"].isna() & ((prey["AphiaIDPrey"] != "") | prey["Weight"].notna())
+    unweighed = prey["prey_g"].isna() & (prey["AphiaIDPrey"].notna() | prey["Weight"].notna())
     reasons = {
         survey.REGURGITATED: fish["Regurgitated"] >= 1,
         # Norway's uploads fill in Number, but have a row for each fish.
@@ -99,7 +99,7 @@ def _table(path: Path, schema: Schema, warnings: list[str]) -> pd.DataFrame:
     for column in schema.columns:
         values = frame[column.name]
         if column.kind == "label":
-            frame[column.name] = _text(values)
+            frame[column.name] = values.astype("string").fillna("").astype(str).replace("-9", "")
         elif column.name in ("ShootLat", "ShootLong"):  # 9 °W is in the sea off Ireland
             frame[column.name] = values.mask(checked.frame.get("ShootLat", values) == MISSING)
         elif column.gaps:
@@ -107,16 +107,10 @@ def _table(path: Path, schema: Schema, warnings: list[str]) -> pd.DataFrame:
     return frame
 
 
-def _text(values: pd.Series) -> pd.Series:
-    """A code that has been through a column of floats loses its decimals."""
-    text = values.astype("string").fillna("").astype(str)
-    return text.str.replace(r"(?<=\d)[.,]0+$", "", regex=True).replace(str(MISSING), "")
-
-
 def _require_unique(table: pd.DataFrame, key: list[str], file: int) -> None:
     if len(twice := table.loc[table.duplicated(key), key[-1]]):
         raise InputError(
-            f"{ICES_FILES[file]}.csv: {key[-1]} {twice.iloc[0]} has more than one row. Keep one."
+            f"{ICES_FILES[file]}.csv: {key[-1]} {twice.iloc[0]:.0f} has more than one row. Keep one."
         )
 
 
@@ -132,7 +126,8 @@ def _joined(table: pd.DataFrame, above: pd.DataFrame, key: list[str], file: int)
 
 
 def _names(codes: pd.Series) -> pd.Series:
-    return codes.map({c: taxa.named(taxa.APHIA, c) if c else taxa.UNNAMED for c in codes.unique()})
+    names = {code: taxa.named(taxa.APHIA, f"{code:.0f}") for code in codes.dropna().unique()}
+    return codes.map(names).astype(object).fillna(taxa.UNNAMED)
 
 
 def _grams(prey: pd.DataFrame) -> pd.Series:

@@ -148,10 +148,15 @@ class Survey:
         return kg.where(recorded.transform("any").to_numpy())
 
     def doubts(self, predator: str = "cod", prey: str = "capelin") -> list[str]:
-        """Warnings of a prey that is in no stomach, and of codes that the book cannot place."""
+        """Warnings of a prey that is absent or is no species, and of codes that have no group."""
         items, (label, chosen), warnings = self.diet(predator), self.prey(prey), []
         if not items["prey"].isin(chosen).any():
             warnings.append(f"No stomach of {self.predator(predator)[0]} holds identified {label}.")
+        if len(chosen) == 1 and (taxon := min(chosen)) in taxa.table() and " " not in taxon:
+            warnings.append(
+                f'The prey is what was recorded as "{taxon}", and none of the species under it. '
+                "To join them, put them in one group with a table of prey groups."
+            )
         lost = items[(items["group"] == taxa.OTHER) & ~items["prey"].isin(taxa.table())]
         if len(lost):
             codes = list(lost.groupby("prey")["prey_g"].sum().sort_values(ascending=False).index)

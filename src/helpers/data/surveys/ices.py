@@ -15,6 +15,7 @@ from helpers.data.surveys.files import ICES_FILES
 from helpers.errors import InputError
 
 MISSING = -9
+NORWAY = ("NO", "NOR", "NORWAY")
 GRAMS = {"g": 1, "mg": 0.001, "kg": 1000}
 UPLOAD, HAUL, PREDATOR = "tblUploadID", "tblHaulID", "tblPredatorInformationID"
 
@@ -67,7 +68,7 @@ def read(files: Mapping[str, Path], where: str) -> survey.Survey:
     reasons = {
         survey.REGURGITATED: fish["Regurgitated"] >= 1,
         # Norway's uploads fill in Number, but have a row for each fish.
-        survey.POOLED: (fish["Number"] > 1) & (fish["Country"].str.upper() != "NO"),
+        survey.POOLED: (fish["Number"] > 1) & ~fish["Country"].str.upper().isin(NORWAY),
         survey.NOT_WEIGHED: fish["fish"].isin(prey.loc[unweighed, "fish"]),
     }
     if hauls["Year"].isna().any():
@@ -91,9 +92,8 @@ def read(files: Mapping[str, Path], where: str) -> survey.Survey:
 
 def _table(path: Path, schema: Schema, warnings: list[str]) -> pd.DataFrame:
     """A table with all the schema's columns, and with NaN or "" for what is missing."""
-    checked = read_table(
-        {"file": path, "missing": []}, schema
-    )  # the format has one code: no guesses
+    # The format has one code for a missing value, so the reader is to guess none.
+    checked = read_table({"file": path, "missing": []}, schema)
     warnings += checked.warnings
     frame = checked.frame.reindex(columns=[column.name for column in schema.columns])
     for column in schema.columns:

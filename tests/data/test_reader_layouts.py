@@ -118,3 +118,14 @@ def test_a_y_for_yes_does_not_make_its_row_the_header(read, rows):
     schema = Schema(tuple(Column(name, name, optional=True) for name in "XY"), open=True)
     table, _ = read("depth,valid,catch\n" + "50,N,1\n" * rows + "60,Y,2\n70,N,3", schema)
     assert table == [[50, "N", 1]] * rows + [[60, "Y", 2], [70, "N", 3]]
+
+
+def test_columns_like_ages_never_fill_an_optional_quantity_of_one_series(read):
+    schema = replace(STOCK, columns=(*STOCK.columns, Column("effort", "Effort", optional=True)))
+    table, said = read("Yr,biomass,X1,X2\n1999,1.5,7,8\n2000,4,9,9", schema)
+    assert table == SERIES and '"X1" and "X2" were not read as ages' in said
+
+
+def test_a_code_among_names_is_pointed_out_once_for_many_columns(read):
+    _, said = read("a,b,c,d,n\nD,D,D,D,1\n-9,NA,-9,-9,2\nN,N,N,N,3", Schema((), open=True))
+    assert said.count("taken as text") == 1 and '"a", "b", "c" and "d"' in said

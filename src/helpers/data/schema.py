@@ -48,9 +48,17 @@ class Schema:
     mapping: TableMapping = field(default_factory=TableMapping, repr=False, compare=False)
 
 
-YEAR = Column("year", "Calendar year", "integer", at_least=0, at_most=9999)
+YEAR = Column(
+    "year", "Calendar year", "integer", at_least=0, at_most=9999, aliases=("yr", "år", "год")
+)
 AGE = Column(
-    "age", "Age; a plus group such as 10+ counts as 10", "integer", "years", at_least=0, at_most=200
+    "age",
+    "Age; a plus group such as 10+ counts as 10",
+    "integer",
+    "years",
+    at_least=0,
+    at_most=200,
+    aliases=("alder", "возраст"),
 )
 AREA = Column("area", "Name of the area", "label")
 TEMPERATURE = Column(

@@ -18,6 +18,7 @@ def _column(column: Column) -> str:
     facts = [column.unit or {"label": "text", "integer": "whole number"}.get(column.kind, "")]
     facts += [f"{word} {limit:g}" for word, limit in limits.items() if limit is not None]
     facts += ["optional"] * column.optional + ["may be empty"] * column.gaps
+    facts += [f"also headed {' or '.join(column.aliases)}"] * bool(column.aliases)
     detail = ", ".join(filter(None, facts))
     return f"  {column.name:<21} {column.help}{f' ({detail})' if detail else ''}"
 

@@ -122,6 +122,11 @@ def _arranged(raw: RawTable, schema: Schema) -> tuple[RawTable, dict[str, int], 
     if absent:
         raw.faults += [f"{raw.where}: {fault}" for fault in absent]
         raw.faults.append(_header_and_remedy(in_file, schema, positions, spare))
+    elif "age" not in positions and (ages := wide.unread_ages(spare, schema)):
+        raw.warnings.append(
+            f"{raw.where}: the table was read as one series, and {listed([quote(a) for a in ages])} "
+            "were not read as ages."
+        )
     if "age" in positions and "age" in schema.key:
         rest = [positions[name] for name in schema.key if name in positions and name != "age"]
         raw = keys.without_totals(raw, positions["age"], rest)

@@ -17,7 +17,8 @@ from helpers.data.reader.numerals import MARK_NAMES, OTHER, Numerals
 from helpers.data.schema import Column
 
 TAKEN = "was taken as a missing value."
-FEW_COLUMNS = 3  # with codes in more, one warning speaks for them all
+AS_TEXT = "was taken as text, and not as a missing value."
+FEW_COLUMNS = 3  # with such cells in more, one warning speaks for them all
 STRAY = 100  # a single value this many times the usual is a slip of the unit
 
 
@@ -35,7 +36,7 @@ class Converter:
     advice: list[str] = field(default_factory=list)
     faulty: list[np.ndarray] = field(default_factory=list)
     mistyped: dict[str, str] = field(default_factory=dict)
-    coded: list[str] = field(default_factory=list)
+    noted: dict[str, list[str]] = field(default_factory=lambda: {TAKEN: [], AS_TEXT: []})
 
     def numbers(self, scanned: Numerals, column: Column) -> np.ndarray:
         cells, typed = scanned.cells, scanned.read(self.mark)
@@ -84,11 +85,12 @@ class Converter:
         """The columns that the schema does not describe."""
         before = len(self.raw.warnings)
         values = {name: self._other(name, scanned) for name, scanned in columns.items()}
-        notes = [text for text in self.raw.warnings[before:] if TAKEN in text]
-        if len(notes) > FEW_COLUMNS:
-            self.raw.warnings[before:] = [t for t in self.raw.warnings[before:] if TAKEN not in t]
-            names = listed([quote(name) for name in self.coded], 60)
-            self.raw.warnings.append(f"{notes[0]} There are such codes in {names}.")
+        for kind, names in self.noted.items():
+            new = self.raw.warnings[before:]
+            if len(notes := [text for text in new if kind in text]) > FEW_COLUMNS:
+                self.raw.warnings[before:] = [text for text in new if kind not in text]
+                columns_named = listed([quote(name) for name in names], 60)
+                self.raw.warnings.append(f"{notes[0]} There are such cells in {columns_named}.")
         return values
 
     def _other(self, name: str, scanned: Numerals) -> Any:
@@ -121,11 +123,9 @@ class Converter:
             self.mistyped[name] = "\n".join(problem)
             self.raw.warnings.append(f"{' '.join(problem)} The column was kept as text.")
             return self._text(cells, absent)
-        self._warn(
-            cells,
-            absent & cells.filled(),
-            "was taken as text, and not as a missing value. To change that, name it under `missing`.",
-        )
+        marks = (absent & cells.filled()) | cells.matches("-9+") | np.isin(cells.stored, codes.LOW)
+        self.noted[AS_TEXT] += [cells.header] * bool(marks.any())
+        self._warn(cells, marks, f"{AS_TEXT} To change that, name it under `missing`.")
         return self._text(cells, ~cells.filled())
 
     def _converted(self, typed: np.ndarray, cells: Cells, name: str) -> np.ndarray:
@@ -144,7 +144,7 @@ class Converter:
     def _note_codes(
         self, cells: Cells, typed: np.ndarray, coded: np.ndarray, doubtful: np.ndarray
     ) -> None:
-        self.coded += [cells.header] * bool(coded.any())
+        self.noted[TAKEN] += [cells.header] * bool(coded.any())
         for code in np.unique(typed[coded]):
             remedy = f"If it is real, {with_mapping('missing: []')}."
             self._warn(cells, coded & (typed == code), f"{TAKEN} {remedy}")

@@ -53,12 +53,28 @@ def layout(names: Sequence[str], schema: Schema) -> Layout | None:
         if across in positions or down not in positions:
             continue
         spread = _spread(names, across, set(positions.values()), schema)
-        # Beside all the quantities, a column such as "X1" is no age.
-        if spread and (
-            set(spread) != {""} or any(c.name not in positions for c in quantities(schema))
-        ):
+        if spread and (set(spread) != {""} or _lacks_a_quantity(schema, positions, across)):
             return Layout(across, spread, positions)
     return None
+
+
+def _lacks_a_quantity(schema: Schema, positions: dict[str, int], across: str) -> bool:
+    """Beside all that a table needs, a column such as "X1" is no age."""
+    lacking = [column for column in quantities(schema) if column.name not in positions]
+    needed = {column.name for column in schema.columns if not column.optional}
+    return any(
+        across in needed or c.name in needed or lacking == quantities(schema) for c in lacking
+    )
+
+
+def unread_ages(names: Sequence[str], schema: Schema) -> list[str]:
+    """The headers that look like ages, in a table that was read as one series."""
+    if "age" not in schema.key or schema.open:
+        return []
+    found = [
+        name for name in names if len(name) <= 60 and (age := keys.age_of(name)) and not age[0]
+    ]
+    return found if len(found) > 1 else []
 
 
 def _corner(

@@ -126,7 +126,9 @@ def test_r_files(tmp_path, compression):
     assert_reads(f"{tmp_path / 'a.rda'}#b")
 
 
-@pytest.mark.parametrize("name", ["all.RData", "t.rds", "m.txt", "m.csv", "x.csv", "gp.csv"])
+@pytest.mark.parametrize(
+    "name", ["all.RData", "odd.RData", "t.rds", "m.txt", "m.csv", "x.csv", "gp.csv"]
+)
 def test_matrices_that_r_itself_wrote(name):
     assert_reads(FROM_R / name)
 

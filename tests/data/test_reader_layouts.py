@@ -61,9 +61,10 @@ def test_spellings_of_years(read, years):
     assert table == SERIES and "was read as the year" in said
 
 
-def test_a_period_is_no_year(read):
-    with pytest.raises(InputError, match='found "1999-2003"'):
-        read("year,biomass\n1999-2003,1.5\n2004,4")
+@pytest.mark.parametrize("text", ["1999-2003", "1999-12-31 23:00:00"])
+def test_what_settles_no_year(read, text):
+    with pytest.raises(InputError, match=f'found "{text}"'):
+        read(f"year,biomass\n{text},1.5\n2004,4")
 
 
 @pytest.mark.parametrize(

@@ -3,6 +3,10 @@ m <- matrix(c(0.1, 0.25, 1.5, 2), 2, dimnames = list(2020:2021, 3:4))
 f <- function(x) x
 fit <- lm(m[, 1] ~ 1)
 save(f, fit, m, file = "all.RData")
+lazy <- (function(x) environment())(stop())
+bytes <- c(a = as.raw(1), b = as.raw(2))
+base_function <- identity
+save(lazy, bytes, base_function, m, file = "odd.RData")
 saveRDS(t(m), "t.rds", version = 2)
 write.table(m, "m.txt")
 write.csv2(m, "m.csv")

@@ -99,6 +99,7 @@ class Converter:
         absent, values = numerals.missing(cells), scanned.read(self.mark)
         numbered = (scanned.numeric() | absent).all()
         if cells.levels and numbered and name not in self.mapping.scale:
+            self._note_marks(cells, np.zeros(len(absent), bool))
             labels = self._text(cells, absent)
             levels = dict.fromkeys(unicodedata.normalize("NFC", level) for level in cells.levels)
             return pd.Categorical(labels, list(filter(None, levels))).remove_unused_categories()
@@ -123,10 +124,14 @@ class Converter:
             self.mistyped[name] = "\n".join(problem)
             self.raw.warnings.append(f"{' '.join(problem)} The column was kept as text.")
             return self._text(cells, absent)
-        marks = (absent & cells.filled()) | cells.matches("-9+") | np.isin(cells.stored, codes.LOW)
+        self._note_marks(cells, absent & cells.filled())
+        return self._text(cells, ~cells.filled())
+
+    def _note_marks(self, cells: Cells, marks: np.ndarray) -> None:
+        """Among names, "NA" or -9 may be one of them."""
+        marks = marks | cells.matches("-9+") | np.isin(cells.stored, codes.LOW)
         self.noted[AS_TEXT] += [cells.header] * bool(marks.any())
         self._warn(cells, marks, f"{AS_TEXT} To change that, name it under `missing`.")
-        return self._text(cells, ~cells.filled())
 
     def _converted(self, typed: np.ndarray, cells: Cells, name: str) -> np.ndarray:
         values = mapped.scaled(typed, self.mapping.scale.get(name, 1.0))

@@ -90,7 +90,8 @@ def spelt_years(raw: RawTable, at: int) -> RawTable:
 
 
 def _year_in(text: str) -> str:
-    found = SPELT_YEAR.fullmatch(text)
+    # An hour on New Year's Eve may be midnight in another time zone.
+    found = None if re.match(r"\d{4}-12-31.", text) else SPELT_YEAR.fullmatch(text)
     if not found or (found[2] and (int(found[2]) - int(found[1])) % 100 != 1):
         return text
     return found[1] or found[3] or found[4]

@@ -5,6 +5,7 @@ pins rdata exactly.
 """
 
 import functools
+import io
 import struct
 import warnings
 import zoneinfo
@@ -16,6 +17,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from rdata.parser import DEFAULT_ALTREP_MAP, CharFlags, RObject, RObjectType
+from rdata.parser._parser import parse_r_object_info
 from rdata.parser._xdr import ParserXDR
 
 from helpers.data.reader import frames, headers, limits
@@ -24,7 +26,9 @@ from helpers.data.reader.messages import quote
 from helpers.data.schema import Schema
 from helpers.errors import InputError
 
-STRING = RObjectType.CHAR.value
+STRING, RAW = RObjectType.CHAR.value, RObjectType.RAW.value
+MARKERS = (250, 252)  # the base namespace and an unbound value, which have no content
+HAS_ATTRIBUTES = 1 << 9
 WRAPPED = DEFAULT_ALTREP_MAP[b"wrap_real"]
 # R reads text that is marked as Latin-1 as Windows-1252.
 MARKED = {
@@ -88,8 +92,20 @@ class _Parser(ParserXDR):
         self._spend(self._next_length())
         return super()._parse_vector_value(*arguments)
 
+    def _skipped(self, *arguments: Any) -> RObject:
+        """Pass over what rdata does not know, as in a fitted model that was saved beside a table."""
+        self._count(5)
+        flags = self.parse_int()
+        if flags & 0xFF == RAW:
+            self.file.seek(max(self.parse_int(), 0), io.SEEK_CUR)
+            if flags & HAS_ATTRIBUTES:
+                self.parse_R_object(*arguments)
+        return RObject(parse_r_object_info(RObjectType.NILVALUE.value), None, None)
+
     def parse_R_object(self, *arguments: Any, **options: Any) -> RObject:
         start = self.file.tell()
+        if not options.get("info_int") and self.data[start + 3] in (RAW, *MARKERS):
+            return self._skipped(*arguments)
         if options.get("info_int") is not None or self.data[start + 3] != STRING:
             self._count(5)  # these cost several times what a string does
             return super().parse_R_object(*arguments, **options)

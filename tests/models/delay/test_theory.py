@@ -7,6 +7,7 @@ from scipy.special import lambertw
 
 from helpers import InputError
 from helpers.models import delay
+from helpers.models.delay import cycles, published, roots
 from helpers.models.delay.cycles import disturb
 from helpers.models.delay.published import PUBLISHED
 from helpers.models.delay.roots import numerical_critical_delay
@@ -96,3 +97,16 @@ def test_roots_do_not_depend_on_the_units_of_biomass(unit):
     model = MODEL.with_delay(5)
     scaled = replace(model, b=model.b * unit, h=model.h * unit, d=model.d / unit, e=model.e / unit)
     assert delay.characteristic_roots(scaled) == pytest.approx(delay.characteristic_roots(model))
+
+
+def test_the_cosine_at_the_numerical_crossing_has_the_derived_sign():
+    found, derived = roots.crossing_cosines(published.PUBLISHED[3].model, 1)
+    assert found == pytest.approx(derived) and found > 0.9
+
+
+def test_the_papers_delays_follow_from_its_rates():
+    found = published.recomputed()
+    assert found["tau_critical"].between(found["low"], found["high"]).all()
+    assert found[["coexist", "stable", "examples_unstable", "examples_cycle"]].all(axis=None)
+    stable = published.PUBLISHED[1].model
+    assert not cycles.cycling(cycles.bifurcation(stable, [stable.tau])).any()

@@ -54,6 +54,11 @@ def bifurcation(model: DelayModel, delays: ArrayLike, cycles: int = 600) -> pd.D
     return pd.DataFrame(rows, columns=["tau", "low", "high", "settled"])
 
 
+def cycling(runs: pd.DataFrame) -> pd.Series:
+    """Which rows of ``bifurcation`` ended on a limit cycle."""
+    return runs["settled"] & (runs["high"] > 1.01 * runs["low"])
+
+
 def stability_chart(model: DelayModel) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Stability over e and the delay, twice.
 

@@ -9,8 +9,11 @@ import itertools
 from dataclasses import astuple, dataclass
 
 import numpy as np
+import pandas as pd
 
+from helpers.models.delay.cycles import bifurcation, cycling
 from helpers.models.delay.model import DelayModel, critical_delay
+from helpers.models.delay.roots import rightmost_root
 
 LAST_YEAR = 2018
 
@@ -43,3 +46,23 @@ PUBLISHED = {
                  8.9218, 0.1473, 0.1876, (4, 8)),
 }
 # fmt: on
+
+
+def recomputed() -> pd.DataFrame:
+    """For each age, the paper's delays and what it says of them, checked from its rates."""
+    rows = []
+    for age, row in PUBLISHED.items():
+        low, high = row.critical_delay_range()
+        rows.append(
+            {"age": age, "tau": row.model.tau, "tau_critical": row.tau_critical}
+            | {"recomputed": critical_delay(row.model), "low": low, "high": high}
+            | {
+                "coexist": row.model.coexists,
+                "damping": row.model.characteristic_coefficients()[0],
+                "stable": rightmost_root(row.model).real < 0,
+                "examples_unstable": rightmost_root(row.model.with_delay(row.tau_unstable)).real
+                > 0,
+                "examples_cycle": cycling(bifurcation(row.model, [row.tau_unstable])).all(),
+            }
+        )
+    return pd.DataFrame(rows)

@@ -1,4 +1,4 @@
-"""Characteristic roots found numerically, with no use of p, q, r or the crossing formulas."""
+"""Characteristic roots found numerically, as a check that shares no step with the closed form."""
 
 import math
 
@@ -62,6 +62,14 @@ def numerical_critical_delay(model: DelayModel, longest: float) -> float:
     if not model.coexists or growth(longest) <= 0:
         return math.inf
     return 0.0 if growth(0) >= 0 else float(brentq(growth, 0, longest))
+
+
+def crossing_cosines(model: DelayModel, longest: float) -> tuple[float, float]:
+    """cos ωτ where the numerical root crosses, and the (ω² − q)/r that it should equal."""
+    tau = numerical_critical_delay(model, longest)
+    omega = rightmost_root(model.with_delay(tau)).imag
+    _, q, r = model.characteristic_coefficients()
+    return math.cos(omega * tau), (omega**2 - q) / r
 
 
 def _eigenvalues(now: Array, delayed: Array, tau: float, size: int) -> Roots:

@@ -15,7 +15,7 @@ from helpers.plots import style
 from helpers.plots.slider import Slider
 
 DELAY = "Delay τ (years)"
-PREY, PREDATOR = "Prey x", "Predator y"
+PREY, PREDATOR = "Prey X", "Predator Y"
 
 
 def isoclines(model: DelayModel) -> Figure:
@@ -157,7 +157,7 @@ def chart(model: DelayModel, border: pd.DataFrame, grid: pd.DataFrame) -> Figure
     if model.e > 0:
         axes.plot(model.e, model.tau, "*", color=style.COD, markersize=14, label="This model")
     axes.set(xlim=border["e"].agg(["min", "max"]), ylim=(0, top), ylabel=DELAY)
-    axes.set_xlabel("Crowding among the prey, e (per unit of prey and year)")
+    axes.set_xlabel("Crowding among the prey (per unit of prey and year)")
     style.log_axis(axes, "x")
     style.legend(figure, [axes])
     return figure

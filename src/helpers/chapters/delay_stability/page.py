@@ -5,6 +5,7 @@ import math
 import numpy as np
 import pandas as pd
 
+from helpers import words
 from helpers.chapters.delay_stability import figures
 from helpers.models import delay
 from helpers.models.delay import DelayModel
@@ -18,22 +19,15 @@ def equilibrium(chapter: Chapter, model: DelayModel) -> None:
     chapter.record("coexists", model.coexists)
     chapter.record("prey_equilibrium", prey)
     chapter.record("predator_equilibrium", predator)
-    alt = (
-        "Predator against prey, with the line on which each is steady and a dot at the equilibrium."
+    caption = (
+        f"The lines cross with the prey at {chapter['prey_equilibrium']} and the predator at "
+        f"{chapter['predator_equilibrium']}."
+        if model.coexists
+        else "The lines do not cross, so the prey settles alone at its carrying capacity, "
+        f"{chapter['prey_equilibrium']}."
     )
-    chapter.figure(figures.isoclines(model), "isoclines", _equilibrium(chapter), alt)
-
-
-def _equilibrium(chapter: Chapter) -> str:
-    if chapter.value("coexists"):
-        return (
-            f"The two species can coexist, with the prey at {chapter['prey_equilibrium']} and the "
-            f"predator at {chapter['predator_equilibrium']}."
-        )
-    return (
-        "The two species cannot coexist, because ad is not above ce. The predator dies out, and "
-        f"the prey settles at its carrying capacity, {chapter['prey_equilibrium']}."
-    )
+    alt = "Predator against prey, with the line on which each is steady, and the equilibrium."
+    chapter.figure(figures.isoclines(model), "isoclines", caption, alt)
 
 
 def critical_delay(chapter: Chapter, model: DelayModel) -> None:
@@ -44,29 +38,13 @@ def critical_delay(chapter: Chapter, model: DelayModel) -> None:
         chapter.record(key, value)
     chapter.record("tau_critical_weeks", critical * WEEKS_PER_YEAR, 2)
     chapter.record("period", 2 * math.pi / omega, 2)
-    chapter.say(_threshold(chapter))
-
-
-def _threshold(chapter: Chapter) -> str:
-    if not chapter.value("coexists"):
-        return "With no coexistence to upset, there is no critical delay."
-    return (
-        (
-            f"The equilibrium is stable for delays below {chapter['tau_critical']} years, or "
-            f"{chapter['tau_critical_weeks']} weeks. There it gives way to cycles with a period of "
-            f"{chapter['period']} years."
-        )
-        if 0 < chapter.value("tau_critical") < math.inf
-        else (
-            f"Crowding is at least as strong as the delayed loop (q = {chapter['q']}, r = "
-            f"{chapter['r']}), so the equilibrium is stable at every delay."
-        )
-        if chapter.value("tau_critical")
-        else (
-            "With no crowding nothing damps a disturbance, so the critical delay is 0: the populations "
-            "cycle even without a delay, and any delay makes the swings grow."
-        )
-    )
+    chapter.record("tau_weeks", model.tau * WEEKS_PER_YEAR, 2)
+    text = f"Here k₁ = {chapter['p']}, k₂ = {chapter['q']} and k₃ = {chapter['r']}."
+    if math.isfinite(critical):
+        text += f" So ω is {chapter['omega']} per year, and τ* is {chapter['tau_critical']} years."
+    else:
+        text += " As k₂ is not below k₃, no root can cross."
+    chapter.say(text if model.coexists else "With no coexistence, there is no critical delay.")
 
 
 def roots(chapter: Chapter, model: DelayModel, root: complex, crossing: float) -> None:
@@ -95,17 +73,9 @@ def roots(chapter: Chapter, model: DelayModel, root: complex, crossing: float) -
         "against the delay."
     )
     chapter.figure(figures.roots(model), "roots", caption, alt)
-    chapter.say(_fate(chapter))
-
-
-def _fate(chapter: Chapter) -> str:
-    growth, start = chapter.value("rightmost_root_real"), f"At the chosen delay of {chapter['tau']}"
-    if growth == 0:
-        return f"{start} years, the rightmost root lies on the axis, and the linear model cannot decide."
-    return (
-        f"{start} years, the rightmost root has the real part {chapter['rightmost_root_real']} per "
-        f"year, so a small disturbance {'doubles' if growth > 0 else 'halves'} in "
-        f"{chapter['doubling_or_halving_years']} years."
+    chapter.say(
+        f"At τ = {chapter['tau']} years the rightmost root has the real part "
+        f"{chapter['rightmost_root_real']} per year."
     )
 
 
@@ -172,8 +142,8 @@ def chart(chapter: Chapter, model: DelayModel, border: pd.DataFrame, grid: pd.Da
         figures.chart(model, border, grid),
         "chart",
         f"The two methods agree at {chapter['chart.agreeing']} of {chapter['chart.points']} points. "
-        f"Coexistence ends at e = ad/c = {chapter['chart.last_e']}; beyond it the stable state is "
-        "the prey alone.",
+        f"Coexistence ends at a crowding of {chapter['chart.last_e']}; beyond it the stable "
+        "state is the prey alone.",
         "Regions of stability, cycles and no coexistence over the prey's crowding and the delay, "
         "under a grid of marks from the numerical roots.",
     )
@@ -212,18 +182,46 @@ def conditions(
     chapter.record("errata.tau_critical", closed, 4)
     chapter.record("errata.tau_critical_numerical", crossing, 4)
     chapter.record("errata.c2_needed", not np.isclose(closed, crossing))
+    # No erratum is claimed for equation 18. These keys hold it as our copy shows it, signs lost.
     chapter.record("errata.cosine", cosines[0])
     chapter.record("errata.printed_cosine", -cosines[1])
     chapter.record("errata.equation18_holds", np.isclose(cosines[0], -cosines[1]))
     chapter.say(
-        "With a = b = c = d = 1, e = 0.9 and h = 0, p² − 4(q + r) is "
-        f"{chapter['errata.discriminant']}, so C2 fails. The formula gives τ* = "
-        f"{chapter['errata.tau_critical']}, and the numerical root crosses at "
-        f"{chapter['errata.tau_critical_numerical']}.",
-        f"At the numerical crossing for capelin of age 3, cos ωτ is {chapter['errata.cosine']}. "
-        f"Equation 18 gives {chapter['errata.printed_cosine']}.",
+        f"In this example k₁² − 4(k₂ + k₃) is {chapter['errata.discriminant']}, so C2 fails. The "
+        f"formula gives τ* = {chapter['errata.tau_critical']} years, and the numerical root crosses "
+        f"at {chapter['errata.tau_critical_numerical']}. For capelin of age 3, cos ωτ is "
+        f"{chapter['errata.cosine']} at the numerical crossing, and (ω² − k₂)/k₃ is "
+        f"{words.number(cosines[1])}."
     )
 
 
-def conclude(chapter: Chapter) -> None:
-    chapter.conclude(f"{_equilibrium(chapter)} {_threshold(chapter)}", _fate(chapter))
+def conclude(chapter: Chapter, model: DelayModel) -> None:
+    critical, growth = chapter.value("tau_critical"), chapter.value("rightmost_root_real")
+    if not model.coexists:
+        lesson = (
+            "With these rates the two species cannot coexist, whatever the delay: even at its "
+            "most plentiful the prey is too little to feed the predator, which dies out."
+        )
+    elif math.isinf(critical):
+        lesson = (
+            "With these rates the stock is stable at every delay. Crowding damps a disturbance "
+            "more than any lag between feeding and growth can feed it."
+        )
+    elif critical == 0:
+        lesson = (
+            "With no crowding, nothing damps a disturbance. The populations cycle even when growth "
+            "follows feeding at once, and any delay makes the swings grow."
+        )
+    else:
+        lesson = (
+            "A delay alone can make a steady stock boom and crash. With these rates the stock is "
+            f"stable only if growth follows feeding within {chapter['tau_critical_weeks']} weeks. "
+            f"Past that critical delay it begins to cycle, once in {chapter['period']} years."
+        )
+    fate = (
+        f"{'doubles' if growth > 0 else 'halves'} in {chapter['doubling_or_halving_years']} years"
+    )
+    chapter.conclude(
+        f"{lesson} At the chosen delay of {chapter['tau_weeks']} weeks, a small disturbance "
+        f"{fate if growth else 'neither fades nor grows'}."
+    )

@@ -7,6 +7,7 @@ from scipy.stats import f
 
 from helpers import InputError
 from helpers.models import delay
+from helpers.models.delay import summary
 from helpers.models.delay.fitting import best_curve
 from helpers.models.delay.series import can_hold_out
 
@@ -128,3 +129,15 @@ def test_a_bad_series_is_refused_with_its_cause(years, biomass, cause):
 @pytest.mark.parametrize(("count", "possible"), [(0, False), (4, True), (5, False), (6, False)])
 def test_years_are_held_out_only_if_the_rest_can_be_fitted(count, possible):
     assert can_hold_out(range(15), [2] * 10 + [1, 2, 3, 4, 5], count) is possible
+
+
+def test_the_summary_tells_a_needed_delay_from_a_vague_one(precise_fit):
+    noisy = delay.fit(YEARS, series(0.1), np.random.default_rng(0), starts=100)
+    found = summary.delays({1: precise_fit, 2: noisy})
+    assert found["needed"].tolist() == [True, False] and found["vague"].tolist() == [False, True]
+    assert found["tau_weeks"][0] == pytest.approx(0.3 * 52.18, abs=1)
+    assert summary.prey_links({1: noisy}, None)["correlation"].isna().all()
+    later = noisy.observed[1:]
+    assert noisy.explained_after_first == pytest.approx(
+        1 - noisy.sse / sum((later - later.mean()) ** 2)
+    )

@@ -43,6 +43,11 @@ class DelayCurve(Tabular):
         """The share of the variance about the mean that the curve accounts for."""
         return 1 - self.sse / float(np.var(self.observed) * len(self.observed))
 
+    @property
+    def explained_after_first(self) -> float:
+        """That share without the first year, which the curve matches by construction."""
+        return 1 - self.sse / float(np.var(self.observed[1:]) * len(self.observed[1:]))
+
     def to_frame(self) -> pd.DataFrame:
         """The parameters, the critical delay and the fit, in one row."""
         return self.model.to_frame().assign(

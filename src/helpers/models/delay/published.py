@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from helpers.models.delay.cycles import bifurcation, cycling
-from helpers.models.delay.model import DelayModel, critical_delay
+from helpers.models.delay.model import WEEKS_PER_YEAR, DelayModel, critical_delay
 from helpers.models.delay.roots import rightmost_root
 
 LAST_YEAR = 2018
@@ -28,6 +28,10 @@ class Published:
     tau_critical: float
     tau_unstable: float
     window_weeks: tuple[int, int]
+
+    def implied_window(self) -> tuple[float, float]:
+        """The window in weeks that follows from the paper's table."""
+        return self.model.tau * WEEKS_PER_YEAR, self.tau_critical * WEEKS_PER_YEAR
 
     def critical_delay_range(self) -> tuple[float, float]:
         """The least and greatest critical delay of rates that round to the printed ones."""

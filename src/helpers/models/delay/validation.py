@@ -38,6 +38,12 @@ class Forecast(Tabular):
             for name, values in forecasts.items()
         }
 
+    @property
+    def relative_error(self) -> float:
+        """The model's error over that of the better naive forecast."""
+        model, *naive = self.errors().values()
+        return model / min(naive) if min(naive) else math.inf
+
     def to_frame(self) -> pd.DataFrame:
         """The three errors in one row."""
         return pd.DataFrame([self.errors()])

@@ -1,4 +1,5 @@
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -9,6 +10,7 @@ from helpers import InputError
 from helpers.models import delay
 from helpers.models.delay import summary
 from helpers.models.delay.fitting import best_curve
+from helpers.models.delay.search import Problem
 from helpers.models.delay.series import can_hold_out
 
 TRUTH = delay.DelayModel(a=0.8, b=0.4, c=1.1, d=1, e=0.1, h=0.15, tau=0.3)
@@ -134,10 +136,78 @@ def test_years_are_held_out_only_if_the_rest_can_be_fitted(count, possible):
 def test_the_summary_tells_a_needed_delay_from_a_vague_one(precise_fit):
     noisy = delay.fit(YEARS, series(0.1), np.random.default_rng(0), starts=100)
     found = summary.delays({1: precise_fit, 2: noisy})
-    assert found["needed"].tolist() == [True, False] and found["vague"].tolist() == [False, True]
+    assert found["needed"].tolist() == found["determined"].tolist() == [True, False]
     assert found["tau_weeks"][0] == pytest.approx(0.3 * 52.18, abs=1)
     assert summary.prey_links({1: noisy}, None)["correlation"].isna().all()
     later = noisy.observed[1:]
     assert noisy.explained_after_first == pytest.approx(
         1 - noisy.sse / sum((later - later.mean()) ** 2)
     )
+
+
+@pytest.mark.parametrize("seed", [2, 5])
+def test_no_seed_finds_the_aliased_cycle_of_the_survey(reference_biomass, seed):
+    rows = reference_biomass[3]
+    fit = delay.fit(rows["year"], rows["biomass"], np.random.default_rng([seed, 3]))
+    assert fit.sse == pytest.approx(3.79, abs=0.01)  # the alias has 2.72
+    assert all(delay.crossing_frequency(curve.model) < math.pi for curve in fit.rivals)
+
+
+@pytest.mark.parametrize("gap", [1, 3])
+def test_just_the_cycles_under_twice_the_gap_are_excluded(gap):
+    problem = Problem(gap * np.arange(20.0), np.ones(20), 1.0, widen=2)
+    points = np.random.default_rng(0).random((2000, 7))
+    sets = problem.parameters(points)
+    models = [delay.DelayModel(a, b, c, 1, e, h, tau) for a, b, c, e, h, _, tau in sets]
+    quick = np.array([delay.crossing_frequency(model) > math.pi / gap for model in models])
+    assert 20 < quick.sum() < 1000
+    assert problem.aliased(sets).tolist() == quick.tolist()
+    assert problem.residuals(points)[quick].min() > 1e5
+
+
+def test_an_interval_is_open_where_the_search_stops_and_closes_when_it_goes_on():
+    truth = delay.DelayModel(a=0.5, b=0.3, c=0.6, d=1, e=0.25, h=0.2, tau=1.4)
+    biomass = delay.solve(truth, 2, 0.3, YEARS - YEARS[0]).predator
+    biomass[1:] += np.random.default_rng(0).normal(0, 0.003, 29)
+    cut, whole = (
+        delay.fit(YEARS, biomass, np.random.default_rng(0), starts=100, max_delay=longest)
+        for longest in (1, 3)
+    )
+    tau = cut.parameter_table().iloc[-1]
+    assert tau["high"] == math.inf and "stops at 1: raise max_delay" in tau["note"]
+    assert "raise max_delay" in cut.check.verdict
+    assert summary.delays({1: cut, 2: whole})["determined"].tolist() == [False, True]
+    tau = whole.parameter_table().iloc[-1]
+    assert tau["low"] < 1.4 < tau["high"] < 2 and not tau["note"]
+
+
+def test_a_rate_beyond_the_search_is_open_until_the_search_is_widened():
+    biomass = delay.solve(
+        replace(TRUTH, c=8, a=0.15, b=0.06, e=0.005), 8.5, 0.7, range(30)
+    ).predator
+    cut, whole = (
+        delay.fit(YEARS, biomass, np.random.default_rng(0), starts=100, widen=widen)
+        .parameter_table()
+        .set_index("parameter")
+        for widen in (1, 3)
+    )
+    assert cut.loc["c", "high"] == math.inf and "raise widen" in cut.loc["c", "note"]
+    assert whole.loc["c", "estimate"] == pytest.approx(8, rel=0.02)
+
+
+def test_the_parameter_table_is_in_the_fits_units_and_follows_the_level(precise_fit):
+    usual, narrow = (precise_fit.parameter_table(p).set_index("parameter") for p in (0.95, 0.5))
+    assert usual["estimate"].to_dict() == pytest.approx(
+        precise_fit.to_frame().iloc[0][usual.index].to_dict()
+    )
+    assert (usual["low"] <= narrow["low"]).all() and (narrow["high"] <= usual["high"]).all()
+    assert narrow.loc["tau", "high"] < usual.loc["tau", "high"]
+    with pytest.raises(InputError, match="level"):
+        precise_fit.parameter_table(95)
+
+
+def test_runs_of_errors_are_told_from_errors_that_alternate():
+    for signs, expected in [(np.repeat([1, -1], 15), 26 / 28), (np.tile([1, -1], 15), -1)]:
+        observed = series(0) + 0.1 * signs * (YEARS[0] < YEARS)
+        found = summary.residual_autocorrelation(delay.DelayCurve(TRUTH, 3, YEARS, observed))
+        assert found == pytest.approx(expected)

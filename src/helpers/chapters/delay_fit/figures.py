@@ -1,6 +1,6 @@
 """Figures on the fit of the delay model, with a panel for each age."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from typing import TypeVar
 
 import numpy as np
@@ -14,6 +14,19 @@ from helpers.plots import style
 
 Item = TypeVar("Item")
 RIVALS = "Other delays that fit"
+TERMS = {
+    "a": "prey growth",
+    "b": "predation",
+    "c": "predator loss",
+    "e": "prey crowding",
+    "h": "predator crowding",
+    "x0": "first prey",
+    "tau": "delay",
+}
+
+
+def _title(age: int, ages: Collection[int]) -> str:
+    return f"Age {age}" if age or len(ages) > 1 else ""  # a table without ages has only age 0
 
 
 def _by_age(
@@ -22,14 +35,14 @@ def _by_age(
     columns, height = (1 if len(items) <= 3 else 2), (2.6 if len(items) == 1 else 1.6)
     figure, axes = style.panels(len(items), columns=columns, height=height, sharex=sharex)
     for panel, age in zip(axes, items, strict=True):
-        panel.set_title(f"Age {age}")
+        panel.set_title(_title(age, items))
         style.whole_numbers(panel, 8 // columns)
     figure.supylabel(label)
     return figure, zip(axes, items.values(), strict=True)
 
 
 def _fine(first: float, last: float) -> Array:
-    return np.linspace(first, last, 10 * int(last - first) + 1)
+    return np.linspace(first, last, 25 * int(last - first) + 1)
 
 
 def _observed(axes: Axes, years: Array, biomass: Array) -> None:
@@ -91,6 +104,10 @@ def profiles(found: Mapping[int, DelayFit]) -> Figure:
         axes.plot(delays[~cycles], ratio[~cycles], "o", color=style.COD, label="Stable")
         axes.plot(delays[cycles], ratio[cycles], "^", color=style.WARM, label="Cycles")
         axes.plot(fit.model.tau, 1, "*", color=style.INK, markersize=11, label="Best")
+        if ratio[-1] <= limit:
+            axes.annotate(
+                "→", (delays[-1], ratio[-1]), (5, 0), textcoords="offset points", va="center"
+            )
         top = max(min(ratio.max(), 3 * limit), limit)
         axes.set_ylim(1 - 0.12 * (top - 1), top + 0.08 * (top - 1))
         axes.locator_params(axis="x", integer=False)
@@ -99,15 +116,18 @@ def profiles(found: Mapping[int, DelayFit]) -> Figure:
 
 
 def intervals(found: Mapping[int, DelayFit]) -> Figure:
-    """Each rate's interval inside the range that was searched."""
+    """Each rate's interval inside the range that was searched, with an arrow at an open end."""
     figure, axes = style.panels(6, height=0.75 + 0.2 * len(found), sharey=True)
-    rows = [f"Age {age}" for age in found]
-    for panel, name in zip(axes, ("a", "b", "c", "e", "h", "x0"), strict=True):
+    rows = [_title(age, found) for age in found]
+    for panel, name in zip(axes, TERMS, strict=False):
         ends = pd.DataFrame([fit.intervals.loc[name] for fit in found.values()])
         panel.hlines(rows, ends["search_low"], ends["search_high"], "0.87", lw=8, label="Searched")
         panel.hlines(rows, ends["low"], ends["high"], style.COD, lw=3, label="As good as the best")
-        panel.plot(ends["estimate"], rows, "o", color=style.INK, label="Best")
-        panel.set(title=name.replace("0", "₀"), ylim=(len(rows) - 0.5, -0.5))
+        panel.plot(ends["estimate"], rows, "o", color=style.INK, label="Best", zorder=3)
+        for end, arrow in ("low", "<"), ("high", ">"):
+            cut_short = ends[end].where(ends[end] == ends[f"search_{end}"])
+            panel.plot(cut_short, rows, arrow, color=style.COD, markersize=8)
+        panel.set(title=TERMS[name].capitalize(), ylim=(len(rows) - 0.5, -0.5))
         style.log_axis(panel, "x")
     style.legend(figure, axes)
     return figure

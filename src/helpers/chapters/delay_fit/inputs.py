@@ -1,6 +1,7 @@
 """The tables of the chapter that fits the delay model."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,8 +11,8 @@ from helpers.data import upstream
 from helpers.data.schema import AGE, YEAR, Column, Schema
 from helpers.data.sources import Inputs, Source, Tables
 from helpers.errors import InputError
-from helpers.models.delay.series import checked_series
-from helpers.words import listing
+from helpers.models.delay.series import IF_ZERO, checked_series
+from helpers.words import named_ages
 
 MAX_AGES = 30
 FEW_YEARS = 20
@@ -19,8 +20,14 @@ FEW_YEARS = 20
 BIOMASS = Schema(
     (
         YEAR,
-        AGE,
-        Column("biomass", "The predator's biomass, in any one unit", above=0, gaps=True),
+        replace(AGE, optional=True),
+        Column(
+            "biomass",
+            "The predator's biomass, in any one unit",
+            above=0,
+            gaps=True,
+            if_zero=IF_ZERO,
+        ),
     ),
     key=("year", "age"),
 )
@@ -58,27 +65,33 @@ def _simulate(ages: int = 3, years: int = 29) -> Tables:
     }
 
 
+def _prepare(tables: Tables, parameters: Mapping[str, Any]) -> tuple[Tables, list[str]]:
+    """A table without ages is one series, whose results go under age 0."""
+    biomass = tables["biomass"]
+    return {**tables, "biomass": biomass.assign(age=biomass.get("age", 0))}, []
+
+
 def _check(tables: Tables, parameters: Mapping[str, Any]) -> list[str]:
     ages = tables["biomass"].groupby("age")
     if ages.ngroups > MAX_AGES:
         raise InputError(f"biomass has {ages.ngroups} ages, and the limit is {MAX_AGES}.")
-    faults, short = [], []
+    faults, short, several = [], [], ages.ngroups > 1
     for age, rows in ages:
         try:
             years, _ = checked_series(rows["year"], rows["biomass"])
         except InputError as error:
-            faults.append(f"biomass, age {age}: {error}")
+            faults.append(f"biomass, age {age}: {error}" if several else f"biomass: {error}")
             continue
         if len(years) < FEW_YEARS:
-            short.append(f"age {age}")
+            short.append(age)
     if faults:
-        raise InputError("\n".join([*faults, "Mend each such age, or leave it out of the table."]))
-    if not short:
-        return []
+        remedy = ["Mend each such age, or leave it out of the table."] * several
+        raise InputError("\n".join(faults + remedy))
+    where = f" at {named_ages(short, ages.groups)}" if several else ""
     return [
-        f"{listing(short)}: with fewer than {FEW_YEARS} years, seven parameters can follow noise, "
-        "so a close fit proves little."
-    ]
+        f"With fewer than {FEW_YEARS} years{where}, seven parameters can follow noise, so a close "
+        "fit proves little."
+    ] * bool(short)
 
 
 INPUTS = Inputs(
@@ -101,6 +114,7 @@ INPUTS = Inputs(
             "shuyangma1992/cod_recruitment",
         ),
     ),
+    prepare=_prepare,
     check=_check,
     template=lambda: _simulate(ages=1, years=24),
 )

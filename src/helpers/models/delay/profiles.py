@@ -1,6 +1,9 @@
 """Profiles: the best fit with one parameter held at each value of a grid."""
 
+from dataclasses import dataclass
+
 import numpy as np
+import pandas as pd
 from scipy.special import fdtri
 
 from helpers.inference.arrays import Array
@@ -10,10 +13,32 @@ DELAY_GRID = np.linspace(0, 1, 21)
 RATE_GRID = np.linspace(0, 1, 9)
 
 
-def acceptable_sse(best: float, observations: int) -> float:
-    """The sum of squares up to which an F test at 5 % cannot tell a fit from the best."""
-    spare = observations - 1 - len(NAMES)  # the first value is the start, and is not fitted
-    return float(best * (1 + fdtri(1, spare, 0.95) / spare))
+@dataclass(frozen=True)
+class Profiles:
+    """A profile ``along`` each parameter, and all that was ``found`` on the way to the ``best``."""
+
+    problem: Problem
+    along: list[Points]
+    found: Points
+    best: Points
+
+    def limit(self, level: float) -> float:
+        """The sum of squares up to which an F test cannot tell a fit from the best."""
+        spare = len(self.problem.years) - 1 - len(NAMES)  # the first value is not fitted
+        return float(self.best.sse[0] * (1 + fdtri(1, spare, level) / spare))
+
+    def intervals(self, level: float, mean: float) -> pd.DataFrame:
+        """Each estimate, the ends of the fits within the limit, and those of the search."""
+        ends = [
+            interval(side, profile, self.best, self.found, self.limit(level))
+            for side, profile in enumerate(self.along)
+        ]
+        cube = np.vstack([self.best.at, np.transpose(ends), [[0] * len(NAMES), [1] * len(NAMES)]])
+        return pd.DataFrame(
+            self.problem.parameters(cube, mean).T,
+            index=pd.Index(NAMES, name="parameter"),
+            columns=["estimate", "low", "high", "search_low", "search_high"],
+        )
 
 
 def delay_profile(problem: Problem, found: Points, count: int, rng: np.random.Generator) -> Points:

@@ -6,6 +6,7 @@ d is 1, so the cube is the same for a series in any unit.
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -60,6 +61,7 @@ class Problem:
     years: Array
     biomass: Array
     max_delay: float
+    widen: float = 1.0
     paths: Callable[[Array, float, Array], Array] = rough_paths
 
     @property
@@ -67,15 +69,30 @@ class Problem:
         """The same problem with the accurate solver."""
         return replace(self, paths=exact_paths)
 
-    def parameters(self, points: Array) -> Array:
-        """The values of ``NAMES`` at each point."""
-        rates = LOW * np.exp(points[:, :DELAY] * np.log(HIGH / LOW))
+    @cached_property
+    def shortest_cycle(self) -> float:
+        """Twice the usual time between observations. They mistake a quicker cycle for a slow one."""
+        return 2 * float(np.median(np.diff(self.years)))
+
+    def parameters(self, points: Array, mean: float = 1.0) -> Array:
+        """The values of ``NAMES`` at each point, for a biomass whose mean is ``mean``."""
+        low, high = LOW / self.widen, HIGH * self.widen
+        rates = low * np.exp(points[:, :DELAY] * np.log(high / low)) / [1, mean, 1, 1, mean, 1]
         return np.column_stack([rates, points[:, DELAY] * self.max_delay])
 
+    def aliased(self, sets: Array) -> NDArray[np.bool_]:
+        """Which parameter sets have a crossing frequency that the observations cannot show."""
+        a, b, c, e, h = sets[:, :5].T
+        x, y = (b * c + h * a) / (b + h * e), np.maximum(a - c * e, 0) / (b + h * e)
+        square = (2 * np.pi / self.shortest_cycle) ** 2
+        # The two sides are equal at the crossing frequency, and the left one rises with it.
+        return (square + (e * x) ** 2) * (square + (h * y) ** 2) < (b * x * y) ** 2
+
     def residuals(self, points: Array) -> Array:
-        """Model less data, along a new last axis; huge where the model runs away."""
+        """Model less data, along a new last axis; huge where the model runs away or is aliased."""
         sets = self.parameters(points.reshape(-1, len(NAMES)))
         paths = np.fmin(abs(self.paths(sets, self.biomass[0], self.years)), 1e6)
+        paths[self.aliased(sets)] = 1e6
         return (paths - self.biomass).reshape(*points.shape[:-1], -1)
 
     def starts(self, count: int, rng: np.random.Generator, delay: float | None = None) -> Array:
@@ -86,8 +103,9 @@ class Problem:
         a, _, c, e, h, _, _ = self.parameters(points).T
         predator = rng.lognormal(0, 0.3, len(points))
         b = (a - e * (c + h * predator)) / predator
-        possible = (LOW[1] < b) & (b < HIGH[1])
-        points[possible, 1] = np.log(b[possible] / LOW[1]) / np.log(HIGH[1] / LOW[1])
+        low, high = LOW[1] / self.widen, HIGH[1] * self.widen
+        possible = (low < b) & (b < high)
+        points[possible, 1] = np.log(b[possible] / low) / np.log(high / low)
         as_drawn, rest = np.split(points[possible], [count // 3])
         parts = np.array_split(rest, len(rest) // 2000 + 1)  # to keep the memory small
         sse = np.concatenate([np.sum(self.residuals(part) ** 2, axis=1) for part in parts])

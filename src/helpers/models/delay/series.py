@@ -8,6 +8,10 @@ from helpers.inference.arrays import Array
 
 MIN_YEARS = 10
 MAX_SPAN = 300
+IF_ZERO = (
+    "Leave the cell empty if the year was not measured. For a true zero write a very small number, "
+    "which barely changes the squared errors; but start the series with a year that had some."
+)
 
 
 def checked_series(years: ArrayLike, biomass: ArrayLike) -> tuple[Array, Array]:
@@ -25,7 +29,7 @@ def checked_series(years: ArrayLike, biomass: ArrayLike) -> tuple[Array, Array]:
     if (bad := (values <= 0) | np.isinf(values)).any():
         raise InputError(
             f"The biomass of {when[bad][0]:.0f} is {values[bad][0]:g}, but must be a number "
-            "above 0. Leave a year empty if it was not measured."
+            f"above 0. {IF_ZERO}"
         )
     if len(when) < MIN_YEARS:
         raise InputError(

@@ -57,6 +57,7 @@ def forecast(
     *,
     max_delay: float = 1.0,
     starts: int = 600,
+    widen: float = 1.0,
 ) -> Forecast:
     """Search afresh without the last ``held_out`` observations, which nothing in the fit sees."""
     when, observed = checked_series(years, biomass)
@@ -66,7 +67,7 @@ def forecast(
             f"the fit needs {MIN_YEARS}."
         )
     curve, check = best_curve(
-        when[:-held_out], observed[:-held_out], rng, max_delay=max_delay, starts=starts
+        when[:-held_out], observed[:-held_out], rng, max_delay=max_delay, starts=starts, widen=widen
     )
     return Forecast(curve, check, when[-held_out:], observed[-held_out:])
 

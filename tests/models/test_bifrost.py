@@ -7,9 +7,10 @@ import pytest
 from scipy import optimize, stats
 
 from helpers import InputError
-from helpers.data import loading, upstream
+from helpers.data import audit, loading, upstream
 from helpers.data.simulate import stand_ins
 from helpers.models import bifrost
+from helpers.models.bifrost import choices, refits
 
 COD, CAPELIN = stand_ins.bifrost_cod(), stand_ins.capelin_maturing()
 
@@ -142,3 +143,80 @@ def test_cod_with_no_ability_are_refused_before_the_fit(cod, curve, cause):
 def test_constant_consumption_has_no_variance_to_explain():
     cod = COD.assign(numbers_millions=0.7, svalbard=0.1, consumption_kg=0.3)
     assert math.isnan(bifrost.fit(bifrost.winters(cod, CAPELIN)).explained)
+
+
+def test_the_real_meals_of_young_cod_are_impossible_and_inflate_the_fit(mirror):
+    cod, capelin = upstream.bifrost_cod(), upstream.capelin_maturing()
+    worst = audit.overfed(cod).nlargest(1, "body_weights").iloc[0]
+    assert (worst["year"], worst["age"], worst["weight_kg"]) == (1993, 1, 0.017)
+    older = bifrost.fit(bifrost.winters(cod.query("age >= 3"), capelin))
+    assert older.c_max == pytest.approx(0.97, abs=0.005)
+    assert choices.with_every_age(cod, capelin, older.settings).c_max > 1.6
+    assert len(older.winters.overeaten(older.settings)) == 8
+    assert older.worst_year[0] == 1993
+    assert older.scatter() == (pytest.approx(0.56, abs=0.005), 13)
+
+
+def eating(winters, eaten_kt):
+    """The winters, with meals scaled so that each year's total is as given."""
+    factor = eaten_kt / winters.empirical_kt(bifrost.Settings())
+    return dataclasses.replace(winters, consumption_kg=winters.consumption_kg * factor[:, None])
+
+
+def test_type_iii_is_recovered_from_a_plain_loop():
+    settings, winters = bifrost.Settings(exponent=2), bifrost.winters(COD, CAPELIN)
+    left = january = winters.january_kt(settings)
+    for ability in winters.ability(settings).T:
+        left = np.maximum(left - 0.8 * ability * left**2 / (300**2 + left**2), 0)
+    fit = bifrost.fit(eating(winters, january - left), settings)
+    assert (fit.c_max, fit.c_half) == pytest.approx((0.8, 300), rel=1e-5)
+    assert math.isnan(fit.worst_year[1])
+
+
+def test_a_given_suitability_replaces_the_gamma_density():
+    given = COD.assign(suitability=2 * stats.gamma.pdf(COD["age"], 4, scale=1 / 0.7))
+    plain = bifrost.fit(bifrost.winters(COD, CAPELIN))
+    doubled = bifrost.fit(bifrost.winters(given, CAPELIN), bifrost.Settings(shape=9))
+    assert (2 * doubled.c_max, doubled.c_half) == pytest.approx((plain.c_max, plain.c_half), 1e-4)
+    varied = choices.refit_each(doubled, {"gamma": {"shape": 4}, "same": {"capped": True}})
+    assert varied["gamma"].c_max == pytest.approx(plain.c_max, rel=1e-4)
+    assert varied["same"].c_max == pytest.approx(doubled.c_max, rel=1e-4)
+    with pytest.raises(InputError, match="suitability of 0"):
+        bifrost.fit(bifrost.winters(COD.assign(suitability=0), CAPELIN))
+
+
+@pytest.mark.parametrize("free", [False, True])
+def test_the_parameter_table_is_in_the_fits_own_units(free):
+    fit = bifrost.fit(bifrost.winters(COD, CAPELIN), estimate_suitability=free, starts=2)
+    row = fit.parameter_table(0.5).set_index("parameter").loc["c_max"]
+    assert row["low"] < row["estimate"] == fit.c_max < row["high"]
+    if not free:
+
+        def sse(log_half):
+            at_end = dataclasses.replace(fit, c_max=row["high"], c_half=math.exp(log_half))
+            return (at_end.years().eval("empirical_kt - modelled_kt") ** 2).sum()
+
+        least = optimize.minimize_scalar(sse, bounds=(0, 10), method="bounded").fun
+        assert 27 * math.log(least / fit.sse) == pytest.approx(stats.chi2.ppf(0.5, 1), rel=1e-2)
+
+
+def test_the_scatter_is_that_of_the_winters_with_most_capelin():
+    fit = bifrost.fit(bifrost.winters(COD, CAPELIN))
+    errors = np.full(27, 5.0)
+    errors[np.argsort(fit.winters.autumn_kt)[-13:]] = [0.3, -0.3] * 6 + [0]
+    noisy = eating(fit.winters, fit.years()["modelled_kt"].to_numpy() * np.exp(errors))
+    expected = 0.3 * math.sqrt(12 / 13)
+    assert dataclasses.replace(fit, winters=noisy).scatter() == (pytest.approx(expected), 13)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_quick_refit_is_as_good_as_a_search_from_many_starts(seed):
+    whole = bifrost.fit(bifrost.winters(COD, CAPELIN), starts=1)
+    rows = np.random.default_rng(seed).integers(27, size=27)
+    assert refits.refit(whole, rows).sse <= bifrost.fit(whole.winters.take(rows)).sse * (1 + 1e-3)
+
+
+def test_prediction_errors_against_the_mean_of_the_other_years():
+    table = pd.DataFrame({"empirical_kt": [0.0, 0, 30, 30], "predicted_kt": [1, -1, 31, np.nan]})
+    assert refits.prediction_errors(table) == {"error": 1, "naive_error": 20, "better": True}
+    assert not refits.prediction_errors(table.assign(predicted_kt=[20, 25, 30, 5]))["better"]

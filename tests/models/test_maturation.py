@@ -42,3 +42,16 @@ def test_the_real_survey_gives_the_reference_biomass(mirror, reference):
     known = pd.read_csv(reference / "bifrost-consumption" / "capelin.csv", index_col="year")
     ours = maturation.maturing_biomass(upstream.capelin_survey()).set_index("year")
     np.testing.assert_allclose(ours.loc[known.index], known, rtol=1e-6)
+
+
+def test_the_mortality_between_surveys_counts_only_fish_that_did_not_spawn():
+    rows = [
+        (2000, 2, 12, 50),
+        (2000, 2, 15, 70),
+        (2001, 3, 15, 50 * np.exp(-1.2)),
+        (2003, 3, 15, 9),
+    ]
+    survey = pd.DataFrame(rows, columns=["year", "age", "length_cm", "numbers_billions"])
+    found = maturation.survey_mortality(survey).to_dict("records")
+    assert found == [{"year": 2001, "autumn_mortality": pytest.approx(0.1)}]
+    assert maturation.survey_mortality(survey.drop(columns="age")).empty

@@ -1,5 +1,8 @@
 """The tables that the chapters on cod's consumption of capelin share."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import pandas as pd
 
 from helpers.data import upstream
@@ -9,6 +12,7 @@ from helpers.models.bifrost import Winters
 from helpers.words import listing
 
 PAPER_AGES = (3, 6)
+YOUNGEST_AGE = 3  # the real table has impossible meals at ages 1 and 2
 MOST_AGES = 40
 MOST_YEARS = 1000
 
@@ -33,6 +37,7 @@ COD = Schema(
             "Share of the immature cod that is out of the prey's reach",
             at_least=0,
             at_most=1,
+            if_absent="If all the immature cod can reach the prey, set it to 0.",
         ),
         Column("f", "Fishing mortality per year", at_least=0, usual=(0, 3)),
         Column("m", "Natural mortality per year", at_least=0, usual=(0, 3)),
@@ -43,6 +48,12 @@ COD = Schema(
             at_least=0,
             usual=(0, 20),
             gaps=True,
+        ),
+        Column(
+            "suitability",
+            "How much this age cares for capelin, in place of the gamma density",
+            at_least=0,
+            optional=True,
         ),
     ),
     key=("year", "age"),
@@ -83,6 +94,21 @@ def require_size(table: pd.DataFrame, name: str) -> None:
     for column, most in (("age", MOST_AGES), ("year", MOST_YEARS)):
         if (count := table[column].nunique()) > most:
             raise InputError(f'The table "{name}" has {count} {column}s, and the limit is {most}.')
+
+
+def youngest_age(chosen: int | None, cod: object) -> int:
+    """The youngest cod to use, from the chapter's parameters ``youngest_age`` and ``cod``."""
+    if chosen is not None:
+        return chosen
+    return 0 if isinstance(cod, pd.DataFrame) or cod else YOUNGEST_AGE
+
+
+def checked_youngest_age(cod: pd.DataFrame, parameters: Mapping[str, Any]) -> int:
+    """That age, if the table has any cod so old."""
+    youngest = youngest_age(parameters.get("youngest_age"), parameters.get("cod"))
+    if youngest > (oldest := cod["age"].max()):
+        raise InputError(f"youngest_age is {youngest}, and the oldest cod are of age {oldest}.")
+    return youngest
 
 
 def absent_ages(cod: pd.DataFrame, winters: Winters) -> list[str]:

@@ -44,3 +44,35 @@ def bifrost_cod() -> pd.DataFrame:
         m=0.2,
         consumption_kg=appetite * year_effect * rng.lognormal(0, 0.2, len(cod)),
     )
+
+
+def capelin_survey() -> pd.DataFrame:
+    """Three ages of normal lengths, with the biomass of ``capelin_maturing`` above 14 cm."""
+    lengths = np.arange(7.5, 19)
+    survey = capelin_maturing().merge(
+        pd.DataFrame({"length_cm": np.repeat(lengths, 3), "age": np.tile([1, 2, 3], len(lengths))}),
+        how="cross",
+    )
+    mean_cm = 7 + 2.8 * survey["age"]
+    numbers = np.exp(-survey["age"] - ((survey["length_cm"] - mean_cm) / 1.4) ** 2 / 2)
+    weight = 0.001 * survey["length_cm"] ** 3.5
+    maturing = numbers * weight * (survey["length_cm"] > 14)
+    scale = survey.pop("maturing_biomass_kt") / maturing.groupby(survey["year"]).transform("sum")
+    return survey.assign(numbers_billions=(numbers * scale).round(4), weight_g=weight.round(2))
+
+
+def cod_with_later_years() -> pd.DataFrame:
+    """``bifrost_cod``, and ten more years that resemble its last ten and have no stomachs."""
+    cod = bifrost_cod()
+    later = cod.drop(columns=["svalbard", "consumption_kg"]).query("year > 2000")
+    later["year"] += 10
+    noise = np.random.default_rng(4).lognormal(0, 0.05, (len(later), 2))
+    later[["numbers_millions", "weight_kg"]] *= noise
+    return pd.concat([cod, later], ignore_index=True)
+
+
+def capelin_advice() -> pd.DataFrame:
+    """Made-up advice: a quarter of the maturing biomass above 600 thousand tonnes."""
+    autumn = capelin_maturing().query("year >= 2010")
+    catch = (autumn["maturing_biomass_kt"] - 600).clip(lower=0) / 4
+    return pd.DataFrame({"year": autumn["year"] + 1, "advice_kt": catch.round()})

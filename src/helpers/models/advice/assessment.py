@@ -1,23 +1,29 @@
 """The tables and choices behind the advice, and the fits that each fishing year may use."""
 
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
+import math
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
 
 from helpers.errors import InputError
+from helpers.inference.arrays import Array
 from helpers.inference.resampling import Resamples
-from helpers.models import bifrost
+from helpers.models import bifrost, maturation
+from helpers.models.advice import draws as chance
 from helpers.models.advice import predation
-from helpers.models.advice.draws import Draws, Season, Uncertainty, draw, season
+from helpers.models.advice.draws import Draws, Method, Season, Uncertainty
 from helpers.models.advice.projection import Projection
 from helpers.models.bifrost.model import FEWEST_YEARS
 from helpers.models.columns import numbers, require_unique
 
 PER_COD = ("type2", "type3", "temperature")
 MODELS = ("bifrost", "resampled", *PER_COD, "none")
+WITH_SCATTER = {"scatter": "bifrost", "known_errors": "resampled"}
+MATURATION = ("maturing_length_cm", "steepness")
+DRAWN = ("c_max", "c_half", *MATURATION, "autumn_mortality")
 
 Fitted = TypeVar("Fitted")
 
@@ -30,6 +36,10 @@ class Assessment:
     starts the projections, and serves the fits too unless ``capelin`` is given. A year's draws
     follow from ``seed`` and the year, so its advice does not depend on what else is asked for.
     Fits are kept, so make a new assessment (``dataclasses.replace``) when a table changes.
+
+    With ``parameter_draws`` (c_max, c_half; optional steepness, maturing_length_cm) nothing is
+    fitted, and each simulation takes one row. It takes one of ``autumn`` (autumn_mortality) too.
+    Drawn maturation and errors by age need the ``survey``; ``from_tables`` sets all of this.
 
     >>> from helpers.data.simulate import stand_ins
     >>> assessment = Assessment(stand_ins.bifrost_cod(), stand_ins.capelin_maturing())
@@ -48,8 +58,54 @@ class Assessment:
     simulations: int = field(default=50_000, kw_only=True)
     bootstrap: int = field(default=200, kw_only=True)
     seed: int = field(default=1, kw_only=True)
+    method: Method = field(default_factory=Method, kw_only=True)
+    survey: pd.DataFrame | None = field(default=None, repr=False, kw_only=True)
+    maturing_length_cm: float = field(default=14.0, kw_only=True)
+    steepness: float | None = field(default=None, kw_only=True)
+    parameter_draws: pd.DataFrame | None = field(default=None, repr=False, kw_only=True)
+    autumn: pd.DataFrame | None = field(default=None, repr=False, kw_only=True)
     _winters: dict[int, bifrost.Winters] = field(default_factory=dict, init=False, repr=False)
     _fits: dict[tuple[Any, ...], Any] = field(default_factory=dict, init=False, repr=False)
+
+    @classmethod
+    def from_tables(
+        cls,
+        tables: Mapping[str, pd.DataFrame],
+        *,
+        youngest_age: int = 0,
+        maturing_length_cm: float = 14.0,
+        steepness: float | None = None,
+        **choices: Any,
+    ) -> "Assessment":
+        """From the chapter's tables by name, with the cod of ``youngest_age`` and over."""
+        return cls(
+            tables["cod"][numbers(tables["cod"], "age") >= youngest_age],
+            maturation.maturing_biomass(tables["survey"], maturing_length_cm, steepness),
+            tables.get("capelin"),
+            tables.get("temperature"),
+            survey=tables["survey"],
+            maturing_length_cm=maturing_length_cm,
+            steepness=steepness,
+            parameter_draws=tables.get("parameter_draws"),
+            autumn=tables.get("autumn"),
+            **choices,
+        )
+
+    def vary(self, **changes: Any) -> "Assessment":
+        """A changed copy, which shares the fits that are still valid."""
+        varied = replace(self, **changes)
+        if changes.keys().isdisjoint({"cod", "maturing", "capelin", "temperature", "seed"}):
+            vars(varied).update(_winters=self._winters, _fits=self._fits)
+        return varied
+
+    def with_settings(self, **changes: Any) -> "Assessment":
+        """Such a copy, with some of Bifrost's settings changed."""
+        return self.vary(settings=replace(self.settings, **changes))
+
+    @property
+    def fitted(self) -> bool:
+        """Whether C_max and C½ are fitted here, and not given as draws."""
+        return self.parameter_draws is None
 
     def latest_year(self) -> int:
         """The last year that has cod, and a survey in the autumn before."""
@@ -63,7 +119,7 @@ class Assessment:
 
     def season(self, year: int) -> Season:
         """What is known of the fishing year."""
-        return season(self.cod, self.maturing, year)
+        return chance.season(self.cod, self.maturing, year, self.method.steady_cod)
 
     def winters(self, year: int) -> bifrost.Winters:
         """The winters before ``year`` that have consumption, Svalbard shares and capelin."""
@@ -84,7 +140,7 @@ class Assessment:
             raise InputError(
                 f"Too few winters before {year}: found {count}, and a fit needs {FEWEST_YEARS}. A "
                 "winter needs svalbard and consumption_kg at every cod age, and maturing fish in "
-                f"the autumn before in {source}."
+                f"the autumn before in {source}. With a table of parameter_draws, no fit is needed."
             )
         return bifrost.winters(past, capelin)
 
@@ -109,7 +165,10 @@ class Assessment:
         return self._once(year, model, lambda winters: predation.fit_per_cod(winters, model, known))
 
     def _key(self, year: int, name: str) -> tuple[Any, ...]:
-        return (name, *self.winters(year).years.tolist())
+        if not self.fitted:
+            raise InputError("Nothing is fitted when parameter_draws is given.")
+        choices = {"bifrost": self.settings, "resampled": (self.settings, self.bootstrap)}
+        return (name, choices.get(name), *self.winters(year).years.tolist())
 
     def _once(self, year: int, name: str, fit: Callable[[bifrost.Winters], Fitted]) -> Fitted:
         """Fishing years with the same winters behind them share a fit."""
@@ -135,16 +194,55 @@ class Assessment:
 
     def draws(self, year: int, uncertainty: Uncertainty | None = None) -> Draws:
         """The simulated capelin and cod of a fishing year."""
-        rng = np.random.default_rng([self.seed, year, 1])
-        return draw(self.season(year), uncertainty or self.uncertainty, self.simulations, rng)
+        uncertainty, season = uncertainty or self.uncertainty, self.season(year)
+        count, rng = self.simulations, self._rng(year, 1)
+        whole = chance.errors(uncertainty.survey_cv, count, rng)
+        exposed = chance.exposed_cod(season, uncertainty, count, rng)
+        parameters = self._dealt(self.parameter_draws, self._rng(year, 2))
+        autumn = self._dealt(self.autumn, self._rng(year, 3))
+        mortality = autumn.get("autumn_mortality", self.settings.autumn_mortality)
+        by_age = self._maturing_by_age(year, parameters)
+        if by_age is None:
+            october = season.october_kt * whole
+        elif self.method.survey_by_age:
+            rng = self._rng(year, 4)
+            seen = sum(each * rng.normal(1, uncertainty.survey_cv, count) for each in by_age)
+            october = np.maximum(seen, 0)
+        else:
+            october = by_age.sum(axis=0) * whole
+        return Draws(season, october, exposed, mortality, parameters, self.method.catch_at_once)
+
+    def _rng(self, year: int, stream: int) -> np.random.Generator:
+        """Each kind of draw has its own stream, so that adding one leaves the others alone."""
+        return np.random.default_rng([self.seed, year, stream])
+
+    def _dealt(self, table: pd.DataFrame | None, rng: np.random.Generator) -> dict[str, Array]:
+        if table is None:
+            return {}
+        rows = chance.deal(len(table), self.simulations, rng)
+        return {name: numbers(table, name)[rows] for name in table.filter(DRAWN)}
+
+    def _maturing_by_age(self, year: int, parameters: Mapping[str, Array]) -> Array | None:
+        """A row for each capelin age, if the method or drawn maturation calls for it."""
+        if not self.method.survey_by_age and parameters.keys().isdisjoint(MATURATION):
+            return None
+        if self.survey is None:
+            raise InputError("Errors by age and drawn maturation need the survey by length.")
+        length, steepness = np.broadcast_arrays(
+            parameters.get("maturing_length_cm", [self.maturing_length_cm]),
+            parameters.get("steepness", [self.steepness or math.inf]),
+        )
+        rows = self.survey[self.survey["year"] == year - 1]
+        return maturation.maturing_by_age(rows, length, steepness)
 
     def project(
         self, year: int, model: str = "bifrost", uncertainty: Uncertainty | None = None
     ) -> Projection:
         """The winter under one consumption model.
 
-        ``model`` is ``bifrost`` (at its estimates), ``resampled`` (with its refits), ``type2``,
-        ``type3``, ``temperature`` or ``none``.
+        ``model`` is ``bifrost`` (at its estimates, or with the given draws), ``resampled`` (with
+        its refits), ``type2``, ``type3``, ``temperature`` or ``none``. ``scatter`` adds the scatter
+        between winters to ``bifrost``, and ``known_errors`` adds it to ``resampled``.
         """
         draws = self.draws(year, uncertainty)
         try:
@@ -164,15 +262,30 @@ class Assessment:
                 left_out[model] = str(error).rstrip(".")
         return projections, left_out
 
+    def scattered(self, year: int, mean: Projection, fit: bifrost.BifrostFit) -> Projection:
+        """A projection in which each winter's C_max strays as far as past ones did from ``fit``."""
+        log_sd = fit.scatter()[0]
+        if math.isnan(log_sd):
+            raise InputError("no winter has consumption in both the stomachs and the fit")
+        factors = chance.lognormal(log_sd, self.simulations, self._rng(year, 5))
+        return replace(mean, ceiling_kt=mean.ceiling_kt * factors)
+
     def _project(self, year: int, model: str, draws: Draws) -> Projection:
+        if model in WITH_SCATTER:
+            mean = self._project(year, WITH_SCATTER[model], draws)
+            return self.scattered(year, mean, self.fit(year))
         if model not in MODELS:
-            raise InputError(f"the model is unknown; choose from {', '.join(MODELS)}")
+            known = ", ".join([*MODELS, *WITH_SCATTER])
+            raise InputError(f"the model is unknown; choose from {known}")
         if model in PER_COD:
             curves = self.per_cod(year, model)
             temperature = self.latest_temperature(year)[1] if curves.temperatures else None
             return predation.with_per_cod(draws, self.settings, curves, temperature)
         if model == "none":
             return predation.with_bifrost(draws, self.settings, 0, 1)
+        if model == "bifrost" and not self.fitted:
+            given = draws.parameters
+            return predation.with_bifrost(draws, self.settings, given["c_max"], given["c_half"])
         if model == "bifrost":
             fit = self.fit(year)
             return predation.with_bifrost(draws, self.settings, fit.c_max, fit.c_half)

@@ -22,11 +22,19 @@ def with_bifrost(
 ) -> Projection:
     """Bifrost's consumption. Several pairs of parameters are dealt out in turn to the simulations."""
     season, count = draws.season, len(draws.october_kt)
-    suited = bifrost.suitability(season.ages, settings.shape, settings.rate)
+    suited = season.given_suitability
+    if suited is None:
+        suited = bifrost.suitability(season.ages, settings.shape, settings.rate)
     per_cod = season.survival * suited * season.weight_kg**WEIGHT_EXPONENT
     ceiling = per_cod @ draws.exposed_millions
     ceiling *= _dealt(c_max, count)
-    return Projection(draws.october_kt, settings.autumn_mortality, ceiling, _dealt(c_half, count))
+    return _projection(draws, ceiling, _dealt(c_half, count), settings.exponent)
+
+
+def _projection(draws: Draws, ceiling: Array, half: Array, exponent: int = 1) -> Projection:
+    return Projection(
+        draws.october_kt, draws.autumn_mortality, ceiling, half, exponent, draws.catch_at_once
+    )
 
 
 def usable(refits: Resamples) -> Array:
@@ -112,5 +120,4 @@ def with_per_cod(
     ):
         eaten = exposed * model.consumption_kg(age, draws.october_kt, temperature)
         ceiling += np.outer(alive / settings.months_eaten, eaten)
-    half = np.zeros_like(draws.october_kt)
-    return Projection(draws.october_kt, settings.autumn_mortality, ceiling, half)
+    return _projection(draws, ceiling, np.zeros_like(draws.october_kt))

@@ -1,6 +1,7 @@
 import json
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -10,7 +11,16 @@ from helpers import InputError
 from helpers.chapters.catch_advice import figures as plots
 from helpers.chapters.catch_advice.inputs import INPUTS
 from helpers.data import loading
+from helpers.data.simulate import stand_ins
 from helpers.models import advice, maturation
+
+CAPTOOL = Path(__file__).parents[2] / "models" / "advice" / "captool"
+
+
+@pytest.fixture
+def drawn():
+    names = ("survey", "cod", "parameter_draws", "autumn")
+    return {name: pd.read_csv(CAPTOOL / f"{name}.csv") for name in names}
 
 
 @pytest.fixture
@@ -42,6 +52,11 @@ def test_the_real_fit_for_2018_is_the_reference_fit(mirror, reference):
             r'Too few winters before 2012: found 0.*give a "capelin" table',
         ),
         (lambda t: {"cod": t["cod"].query("year > 2006")}, "found 4, and a fit needs 5"),
+        (lambda t: {"youngest_age": 8}, "oldest cod are of age 7"),
+        (lambda t: {"shape": 50, "rate": 1e-9}, "no cod of these ages"),
+        (lambda t: {"cod": t["cod"].drop(columns="f")}, 'lacks "f"'),
+        (lambda t: {"cod": t["cod"].drop(columns="consumption_kg")}, "parameter_draws, no fit"),
+        (lambda t: {"parameter_draws": pd.DataFrame({"c_max": [1], "c_half": 0})}, "small number"),
         (lambda t: {"cod": t["cod"].assign(svalbard=np.nan)}, "svalbard|Svalbard"),
         (lambda t: {"survey": t["survey"].assign(numbers_billions=1e10)}, "above the limit"),
         (
@@ -64,6 +79,14 @@ def test_unusable_tables_are_refused_before_any_fit(tables, change, message):
             lambda t: {"survey": t["survey"].eval("length_cm = 10 * length_cm")},
             "Every surveyed fish",
         ),
+        (lambda t: {"autumn": pd.DataFrame({"autumn_mortality": [0.1, -0.01, 0.2]})}, "negative"),
+        (
+            lambda t: {
+                "projection": "captool",
+                "survey": t["survey"].query("age == 3").drop(columns="age"),
+            },
+            "one error",
+        ),
         (lambda t: {"simulations": 500}, "Raise simulations"),
         (lambda t: {"capelin": t["capelin"].query("year != 2003")}, "Left out of the fit: 2004"),
         (lambda t: {"capelin": t["capelin"].eval("year = year + 1")}, "differs by over 5 %"),
@@ -74,7 +97,16 @@ def test_doubtful_tables_draw_a_warning(tables, change, message):
     assert message in " ".join(loading.load(INPUTS, tables | change(tables)).warnings)
 
 
-def test_the_slider_shows_the_risk_of_each_catch(assessment):
+def test_given_draws_need_no_stomachs_and_under_captool_no_mortality(drawn):
+    drawn["cod"] = drawn["cod"].drop(columns=["consumption_kg", "f", "m"])
+    assert not loading.load(INPUTS, drawn | {"projection": "captool"}).warnings
+    with pytest.raises(InputError, match='lacks "f" and "m"'):
+        loading.load(INPUTS, drawn)
+
+
+def test_the_slider_shows_the_risk_of_each_catch():
+    given = stand_ins.bifrost_cod(), stand_ins.capelin_maturing()
+    assessment = advice.Assessment(*given, simulations=4000, bootstrap=10)
     projections, rule = assessment.project_each(2001, plots.CURVES)[0], advice.Rule(150, 0.1)
     slider = plots.catch_slider(projections, rule)
     assert slider.values[slider.start] == projections["bifrost"].advice_kt(rule)
@@ -136,5 +168,19 @@ def test_a_survey_with_no_maturing_fish_closes_the_fishery(tmp_path, tables):
         1,
         1,
     ]
-    for said in ("advises no catch", "leaves out 1990", "model opens 2011", "model closes 2012"):
+    for said in ("advises no catch", "leaves out 1990", "opens 2011", "closes 2012"):
         assert said in text
+
+
+@pytest.mark.slow
+def test_captool_on_given_draws_gives_the_r_packages_answers(tmp_path, drawn):
+    drawn["cod"] = drawn["cod"].drop(columns=["consumption_kg", "f", "m"])
+    drawn["official"] = pd.DataFrame({"year": [2031], "advice_kt": 300})
+    values, text = run(tmp_path, drawn, projection="captool", response="type3")
+    known = pd.read_csv(CAPTOOL / "answers.csv", index_col="response").loc["type3"]
+    assert {key: values[key] for key in known.index} == pytest.approx(dict(known), abs=10)
+    assert values["captool.drawn_autumn.advice_kt"] == values["advice_kt"]
+    assert values["hindcast.2031.advice_kt"] == values["advice_kt"]
+    assert 0 < values["risk_below_blim"] < values["risk_with_catch"] <= 0.05
+    assert values["scatter.advice_kt"] is None
+    assert "Nothing is fitted" in text

@@ -6,16 +6,44 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from helpers.data import audit
 from helpers.inference.arrays import Array
-from helpers.models.bifrost import BifrostFit, Settings, Winters, suitability
+from helpers.models.bifrost import BifrostFit, Settings, Winters
 from helpers.plots import style
 
-C_HALF = "C½ (thousand tonnes)"
+SYMBOLS = {
+    "c_max": "Cₘₐₓ",
+    "c_half": "C½",
+    "shape": "the suitability's shape",
+    "rate": "the suitability's rate",
+    "sigma": "σ",
+    "nll": "NLL",
+}
 
 
 def _every_year(table: pd.DataFrame) -> pd.DataFrame:
     """A missing year becomes a row of NaN, so that a line breaks there."""
     return table.set_index("year").reindex(range(table["year"].min(), table["year"].max() + 1))
+
+
+def meals(cod: pd.DataFrame, youngest: int) -> Figure:
+    """Each winter's meals against the cod's weight, and the most that it can digest."""
+    figure, axes = style.single()
+    weighed = cod[cod["weight_kg"] > 0]
+    fed = weighed[weighed["consumption_kg"] > 0]
+    for rows, marker, colour, label in (
+        (fed[fed["age"] < youngest], "x", style.WARM, f"under age {youngest}: left out"),
+        (fed[fed["age"] >= youngest], ".", style.COD, "fitted"),
+    ):
+        if len(rows):
+            axes.plot(rows["weight_kg"], rows["consumption_kg"], marker, color=colour, label=label)
+    weights = np.geomspace(weighed["weight_kg"].min() / 1.3, weighed["weight_kg"].max() * 1.3)
+    axes.plot(weights, audit.most_eaten_kg(weights), color=style.INK, label="most it can digest")
+    axes.set(xlabel="Weight of the cod (kg)", ylabel="Eaten in a winter (kg)")
+    style.log_axis(axes, "x")
+    style.log_axis(axes)
+    style.legend(figure, [axes])
+    return figure
 
 
 def stock_and_consumption(winters: Winters, settings: Settings) -> Figure:
@@ -29,7 +57,7 @@ def stock_and_consumption(winters: Winters, settings: Settings) -> Figure:
     )
     figure, axes = style.single()
     filled, over = _every_year(table), table[table["eaten"] > table["stock"]]
-    axes.plot(filled["stock"], ".-", color=style.CAPELIN, label="prey on 1 January")
+    axes.plot(filled["stock"], ".-", color=style.CAPELIN, label="capelin on 1 January")
     axes.plot(
         filled["eaten"].where(filled["eaten"] > 0), ".-", color=style.COD, label="eaten (stomachs)"
     )
@@ -53,15 +81,13 @@ def stock_and_consumption(winters: Winters, settings: Settings) -> Figure:
 def predators(winters: Winters, settings: Settings) -> Figure:
     """Suitability by age, and predation ability by year."""
     figure, (left, right) = style.panels(2)
-    left.bar(
-        winters.ages, suitability(winters.ages, settings.shape, settings.rate), color=style.COD
-    )
-    left.set(title="Suitability", xlabel="Predator age (years)", ylabel="Gamma density")
+    left.bar(winters.ages, winters.suited(settings).mean(axis=0), color=style.COD)
+    left.set(title="Suitability", xlabel="Age of the cod (years)", ylabel="u")
     ability = _every_year(
         pd.DataFrame({"year": winters.years, "ability": winters.ability(settings)[:, 0]})
     )
     right.plot(ability, ".-", color=style.COD)
-    right.set(title="Predation ability", xlabel="Year", ylabel="P in January", ylim=(0, None))
+    right.set(title="Predation ability", xlabel="Year", ylabel="Ψ in January", ylim=(0, None))
     style.whole_numbers(left)
     style.whole_numbers(right, 4)
     return figure
@@ -107,7 +133,7 @@ def mortality(months: pd.DataFrame) -> Figure:
             transform=axes.get_xaxis_transform(),
             label="all eaten",
         )
-    axes.set(xlabel="Year", ylabel="Mortality M (per month)")
+    axes.set(xlabel="Year", ylabel="Mortality from cod (per month)")
     style.whole_numbers(axes, 8)
     style.legend(figure, [axes], columns=4)
     return figure
@@ -118,15 +144,19 @@ def resampled_curves(fit: BifrostFit, estimates: Array) -> Figure:
     figure, axes = style.single()
     table = fit.years()
     prey = np.linspace(0, table["january_biomass_kt"].max(), 200)[1:]
+
+    def curve(c_max: Array | float, c_half: Array | float) -> Array:
+        return c_max / (1 + (c_half / prey) ** fit.settings.exponent)
+
     if len(estimates):
-        curves = estimates[:, :1] * prey / (estimates[:, 1:2] + prey)
+        curves = curve(estimates[:, :1], estimates[:, 1:2])
         low, high = np.quantile(curves, [0.025, 0.975], axis=0)
         style.band(axes, prey, low, high, style.COD, label="95 % of refits")
-    axes.plot(prey, fit.c_max * prey / (fit.c_half + prey), color=style.COD, label="the fit")
+    axes.plot(prey, curve(fit.c_max, fit.c_half), color=style.COD, label="the fit")
     with np.errstate(divide="ignore", invalid="ignore"):
         per_ability = table["empirical_kt"] / fit.winters.ability(fit.settings).sum(axis=1)
     axes.plot(table["january_biomass_kt"], per_ability, "o", color=style.INK, label="stomachs")
-    axes.set(xlabel="Prey biomass (thousand tonnes)", ylabel="Eaten a month per unit of ability")
+    axes.set(xlabel="Capelin (thousand tonnes)", ylabel="Eaten a month per unit of Ψ")
     axes.set(xlim=(0, None), ylim=(0, None))
     style.legend(figure, [axes])
     return figure
@@ -135,7 +165,9 @@ def resampled_curves(fit: BifrostFit, estimates: Array) -> Figure:
 def left_out(fit: BifrostFit, refits: pd.DataFrame) -> Figure:
     """Both estimates without each year."""
     figure, panels = style.panels(2, columns=1, height=1.7, sharex=True)
-    for axes, name, label in zip(panels, ("c_max", "c_half"), ("C_max", C_HALF), strict=True):
+    for axes, name, label in zip(
+        panels, ("c_max", "c_half"), ("Cₘₐₓ", "C½ (thousand tonnes)"), strict=True
+    ):
         whole = getattr(fit, name)
         shown = refits[name].clip(
             whole / 10, whole * 10

@@ -1,6 +1,7 @@
 """The tables of ``bifrost-consumption``."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from helpers.data import consumption, upstream
@@ -28,9 +29,11 @@ CAPELIN = Source(
 def _check(tables: Tables, parameters: Mapping[str, Any]) -> list[str]:
     cod = tables["cod"]
     consumption.require_size(cod, "cod")
+    cod = cod[cod["age"] >= consumption.checked_youngest_age(cod, parameters)]
     winters = bifrost.winters(cod, tables["capelin"])
     curve = {name: parameters[name] for name in ("shape", "rate") if name in parameters}
-    winters.require_predation(bifrost.Settings(**curve))
+    for each in (winters, replace(winters, given_suitability=None)):  # the chapter fits both
+        each.require_predation(bifrost.Settings(**curve))
     warnings = []
     if winters.left_out:
         warnings.append(

@@ -10,25 +10,35 @@ from matplotlib.figure import Figure
 from helpers.inference.arrays import Array
 from helpers.models import maturation
 from helpers.models.advice import Projection, Rule
+from helpers.models.advice.assessment import WITH_SCATTER
 from helpers.plots import style
 from helpers.plots.slider import Slider
 
 MODELS = {
     "bifrost": "Bifrost",
+    "bifrost_type2": "Bifrost, type II",
+    "bifrost_type3": "Bifrost, type III",
+    "type2": "type II per cod",
+    "type3": "type III per cod",
+    "temperature": "temperature per cod",
     "resampled": "Bifrost, resampled",
-    "type2": "type II",
-    "type3": "type III",
-    "temperature": "temperature",
+    "scatter": "Bifrost with scatter",
+    "known_errors": "resampled with scatter",
     "none": "no predation",
 }
 SOURCES = {
     "survey": "survey",
     "cod": "cod numbers",
     "svalbard": "Svalbard share",
-    "parameters": "C_max and C½",
+    "parameters": "parameters",
+    "autumn": "autumn mortality",
     "all": "all together",
 }
-CURVES = {"bifrost": ("estimated", style.COD), "resampled": ("resampled", style.WARM)}
+CURVES = {
+    "bifrost": ("at the estimates", style.COD),
+    "resampled": ("resampled", style.PLANKTON),
+    "known_errors": ("resampled with scatter", style.WARM),
+}
 CATCH = "Catch (thousand tonnes)"
 SPAWNING = "Stock on 1 April (thousand tonnes)"
 
@@ -84,7 +94,7 @@ def trial_catches(projection: Projection, rule: Rule) -> Array:
 
 
 def risk_curves(projections: Mapping[str, Projection], rule: Rule) -> Figure:
-    """Risk against catch, at the estimated and the resampled parameters."""
+    """Risk against catch, as errors are added."""
     figure, axes = style.single()
     catches = trial_catches(projections["bifrost"], rule)
     for model, (label, colour) in CURVES.items():
@@ -92,11 +102,11 @@ def risk_curves(projections: Mapping[str, Projection], rule: Rule) -> Figure:
             risks = [100 * projection.risk(catch, rule.escapement_kt) for catch in catches]
             advice = projection.advice_kt(rule)
             point = advice, 100 * projection.risk(advice, rule.escapement_kt)
-            axes.plot(catches, risks, color=colour, label=f"{label}: advice {advice}")
+            axes.plot(catches, risks, color=colour, label=f"{label}: {advice}")
             axes.plot(*point, "o", color=colour, markersize=7, clip_on=False)
     axes.axhline(100 * rule.risk, color=style.INK, linewidth=1, linestyle="--", label="limit")
     axes.set(xlabel=CATCH, ylabel="Risk (%)", xlim=(0, None), ylim=(0, None))
-    style.legend(figure, [axes])
+    style.legend(figure, [axes], columns=2)
     return figure
 
 
@@ -120,7 +130,7 @@ def catch_slider(projections: Mapping[str, Projection], rule: Rule) -> Slider:
 
     def verdict(name: str, risk: float) -> str:
         kept = "within" if risk <= rule.risk else "over"
-        return f"With {name} parameters the risk is {100 * risk:.1f} %: {kept} the limit."
+        return f"{name.capitalize()}, the risk is {100 * risk:.1f} %: {kept} the limit."
 
     return Slider(
         CATCH,
@@ -159,8 +169,8 @@ def sources(table: pd.DataFrame, rule: Rule) -> Figure:
 
 def models(table: pd.DataFrame) -> Figure:
     """The advice under each consumption model."""
-    figure, axes = style.single(2.4)
-    special = {"none": style.GREY, "resampled": style.WARM}
+    figure, axes = style.single(0.6 + 0.28 * len(table))
+    special = {"none": style.GREY} | dict.fromkeys(["resampled", *WITH_SCATTER], style.WARM)
     colours = [special.get(model, style.COD) for model in table["model"]]
     bars = axes.barh(table["model"].map(MODELS), table["advice_kt"], 0.65, color=colours)
     axes.bar_label(bars, fmt="{:.0f}", padding=3)
@@ -175,18 +185,17 @@ def hindcast(table: pd.DataFrame) -> Figure:
     year = table["year"]
     axes.bar(year, table["official_kt"], 0.8, color="#bbbbbb", label="official")
     axes.hlines(0 * year, year - 0.4, year + 0.4, color="#bbbbbb", linewidth=3, zorder=1)
-    axes.plot(year, table["advice_kt"], "o", color=style.COD, markersize=8, label="estimated")
-    if "resampled_kt" in table:
-        axes.plot(
-            year,
-            table["resampled_kt"],
-            "x",
-            color=style.WARM,
-            markersize=7,
-            markeredgewidth=1.8,
-            label="resampled",
-        )
-    top = max(table.filter(["official_kt", "advice_kt", "resampled_kt"]).max().max(), 5)
+    axes.plot(
+        year, table["advice_kt"], "o", color=style.COD, markersize=7, label="at the estimates"
+    )
+    if {"known_errors_kt", "resampled_kt"} <= {*table}:
+        ends = table["known_errors_kt"], table["resampled_kt"]
+        axes.vlines(year, *ends, color=style.WARM, linewidth=2, label="with known errors")
+        for end in ends:
+            axes.plot(year, end, "_", color=style.WARM, markersize=9, markeredgewidth=2)
+    top = max(
+        table.filter(["official_kt", "advice_kt", "resampled_kt", "known_errors_kt"]).max().max(), 5
+    )
     axes.set(
         xlabel="Fishing year", ylabel="Advice (thousand tonnes)", ylim=(-0.04 * top, 1.06 * top)
     )

@@ -12,7 +12,8 @@ from helpers.data.schema import AGE, TEMPERATURE, YEAR, Column, Schema
 from helpers.data.simulate import stand_ins
 from helpers.data.sources import Inputs, Source, Tables
 from helpers.errors import InputError
-from helpers.models import advice, maturation
+from helpers.models import advice, bifrost, maturation
+from helpers.models.advice.draws import METHODS
 from helpers.words import listing
 
 MOST_HINDCAST_YEARS = 100
@@ -38,14 +39,53 @@ SURVEY = Schema(
     ),
     key=("year", "length_cm", "age"),
 )
+_LOOSER: dict[str, dict[str, Any]] = {
+    "svalbard": {"gaps": True},
+    "consumption_kg": {"gaps": True, "optional": True},
+    "f": {"optional": True},
+    "m": {"optional": True},
+}
 COD = dataclasses.replace(
     consumption.COD,
     columns=tuple(
-        dataclasses.replace(column, gaps=True, help=f"{column.help}; empty in the fishing year")
-        if column.name in ("svalbard", "consumption_kg")
-        else column
+        dataclasses.replace(column, **_LOOSER.get(column.name, {}))
         for column in consumption.COD.columns
     ),
+)
+PARAMETER_DRAWS = Schema(
+    (
+        Column(
+            "c_max", "Most that is eaten a month per unit of ability", at_least=0, usual=(0.01, 50)
+        ),
+        Column(
+            "c_half",
+            "Biomass at which half of that is eaten; under type III, not its square",
+            unit="kt",
+            above=0,
+            usual=(0.1, 10_000),
+            if_zero="For no slowing at all, write a small number such as 0.001.",
+        ),
+        Column("steepness", "Slope of maturation, per cm", above=0, optional=True),
+        Column(
+            "maturing_length_cm",
+            "Length at which half mature",
+            unit="cm",
+            above=0,
+            usual=(3, 50),
+            optional=True,
+        ),
+    )
+)
+AUTUMN = Schema(
+    (
+        Column(
+            "autumn_mortality",
+            "Capelin's mortality per month, October to December",
+            at_least=-1,
+            at_most=3,
+            usual=(0, 0.4),
+        ),
+    )
 )
 OFFICIAL = Schema(
     (
@@ -65,12 +105,9 @@ OFFICIAL = Schema(
 )
 
 
-def _with_later_years(fitted: pd.DataFrame, later: pd.DataFrame) -> pd.DataFrame:
-    return pd.concat([fitted, later[later["year"] > fitted["year"].max()]], ignore_index=True)
-
-
 def _real_cod() -> pd.DataFrame:
-    return _with_later_years(upstream.bifrost_cod(), upstream.cod_assessment())
+    fitted, later = upstream.bifrost_cod(), upstream.cod_assessment()
+    return pd.concat([fitted, later[later["year"] > fitted["year"].max()]], ignore_index=True)
 
 
 def _real_official() -> pd.DataFrame:
@@ -79,42 +116,13 @@ def _real_official() -> pd.DataFrame:
     return official[official["year"] <= _real_cod()["year"].max()]
 
 
-def _simulated_survey() -> pd.DataFrame:
-    """Three ages of normal lengths, with the shared stand-in's biomass above 14 cm."""
-    lengths = np.arange(7.5, 19)
-    survey = stand_ins.capelin_maturing().merge(
-        pd.DataFrame({"length_cm": np.repeat(lengths, 3), "age": np.tile([1, 2, 3], len(lengths))}),
-        how="cross",
-    )
-    mean_cm = 7 + 2.8 * survey["age"]
-    numbers = np.exp(-survey["age"] - ((survey["length_cm"] - mean_cm) / 1.4) ** 2 / 2)
-    weight = 0.001 * survey["length_cm"] ** 3.5
-    maturing = numbers * weight * maturation.maturing_share(survey["length_cm"])
-    scale = survey.pop("maturing_biomass_kt") / maturing.groupby(survey["year"]).transform("sum")
-    return survey.assign(numbers_billions=(numbers * scale).round(4), weight_g=weight.round(2))
-
-
-def _simulated_cod() -> pd.DataFrame:
-    """The shared stand-in, and ten more years that repeat earlier cod and have no stomachs."""
-    cod = stand_ins.bifrost_cod()
-    later = cod.drop(columns=["svalbard", "consumption_kg"]).assign(year=cod["year"] + 10)
-    return _with_later_years(cod, later)
-
-
-def _simulated_official() -> pd.DataFrame:
-    """Made-up advice: a quarter of the maturing biomass above 600 thousand tonnes."""
-    autumn = stand_ins.capelin_maturing().query("year >= 2010")
-    catch = (autumn["maturing_biomass_kt"] - 600).clip(lower=0) / 4
-    return pd.DataFrame({"year": autumn["year"] + 1, "advice_kt": catch.round()})
-
-
 def _template() -> Tables:
     return {
-        "survey": _simulated_survey().query("2009 < year < 2012"),
-        "cod": _simulated_cod().query("2000 < year < 2013 and 2 < age < 8"),
+        "survey": stand_ins.capelin_survey().query("2009 < year < 2012"),
+        "cod": stand_ins.cod_with_later_years().query("2000 < year < 2013 and 2 < age < 8"),
         "capelin": stand_ins.capelin_maturing().query("1999 < year < 2010"),
         "temperature": stand_ins.kola().query("2000 < year < 2013"),
-        "official": _simulated_official().query("year < 2013"),
+        "official": stand_ins.capelin_advice().query("year < 2013"),
     }
 
 
@@ -132,12 +140,28 @@ def _check(tables: Tables, parameters: Mapping[str, Any]) -> list[str]:
             f"The survey's maturing biomass is above the limit of {MOST_BIOMASS_KT:,.0f} thousand "
             "tonnes. Numbers are in billions, and weights in grams."
         )
-    assessment = advice.Assessment(cod, maturing, tables.get("capelin"))
+    assessment = advice.Assessment.from_tables(
+        tables,
+        youngest_age=consumption.checked_youngest_age(cod, parameters),
+        maturing_length_cm=cut,
+        steepness=steepness,
+        settings=bifrost.Settings(
+            **{k: parameters[k] for k in ("shape", "rate") if k in parameters}
+        ),
+        method=METHODS[parameters.get("projection", "book")],
+    )
+    lacking = [f'"{name}"' for name in ("f", "m") if name not in cod]
+    if lacking and (assessment.fitted or not assessment.method.steady_cod):
+        raise InputError(
+            f'The table "cod" lacks {listing(lacking)}, the fishing and natural mortality per year. '
+            "Only the projection captool with parameter_draws does without them."
+        )
     year = assessment.latest_year() if parameters.get("year") is None else parameters["year"]
     october_kt = assessment.season(year).october_kt
     warnings = _survey_warnings(survey[survey["year"] == year - 1], october_kt, cut, steepness)
-    warnings += _fit_warnings(assessment, year)
-    if "capelin" in tables:
+    warnings += _fit_warnings(assessment, year) if assessment.fitted else []
+    warnings += _draw_warnings(assessment)
+    if "capelin" in tables and assessment.fitted:
         both = tables["capelin"].merge(maturing, on="year", suffixes=("", "_survey"))
         ratio = both["maturing_biomass_kt_survey"] / both["maturing_biomass_kt"]
         if differing := both.loc[
@@ -180,9 +204,22 @@ def _survey_warnings(
     return warnings
 
 
+def _draw_warnings(assessment: advice.Assessment) -> list[str]:
+    warnings, survey = [], assessment.survey
+    if assessment.method.survey_by_age and survey is not None and "age" not in survey:
+        warnings.append(
+            'The survey has no "age", so the whole stock gets one error. CapTool gives each age '
+            "its own, and they partly cancel."
+        )
+    if assessment.autumn is not None and (assessment.autumn["autumn_mortality"] < 0).any():
+        warnings.append("Some values of autumn_mortality are negative, so the stock then grows.")
+    return warnings
+
+
 def _fit_warnings(assessment: advice.Assessment, year: int) -> list[str]:
     """Stomachs that go unused, and ages that are missing, in the winters before the year."""
     warnings, cod, winters = [], assessment.cod, assessment.winters(year)
+    winters.require_predation(assessment.settings)
     sampled = cod.loc[cod["consumption_kg"].notna() & (cod["year"] < year), "year"]
     if unused := np.setdiff1d(sampled, winters.years).tolist():
         warnings.append(
@@ -198,17 +235,19 @@ INPUTS = Inputs(
             "survey",
             SURVEY,
             upstream.capelin_survey,
-            _simulated_survey,
+            stand_ins.capelin_survey,
             credit="the autumn acoustic survey of capelin, from the R package bifrost",
         ),
         Source(
             "cod",
             COD,
             _real_cod,
-            _simulated_cod,
+            stand_ins.cod_with_later_years,
             credit=f"{consumption.COD_CREDIT}; and for later years the 2020 cod assessment",
         ),
         Source("capelin", consumption.CAPELIN, required=False),
+        Source("parameter_draws", PARAMETER_DRAWS, required=False),
+        Source("autumn", AUTUMN, required=False),
         Source(
             "temperature",
             Schema((YEAR, dataclasses.replace(TEMPERATURE, gaps=True)), key=("year",)),
@@ -221,7 +260,7 @@ INPUTS = Inputs(
             "official",
             OFFICIAL,
             _real_official,
-            _simulated_official,
+            stand_ins.capelin_advice,
             required=False,
             credit="the catch advised by ICES, as reported by it, by the Institute of Marine "
             "Research and in the press; data/capelin_advice.csv has the source of each row",

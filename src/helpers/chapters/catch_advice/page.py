@@ -1,184 +1,202 @@
-"""What ``catch-advice`` records, and how it words it."""
+"""What ``catch-advice`` records of the advice and its errors, and how it words it."""
+
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 import pandas as pd
 
 from helpers import words
+from helpers.chapters.bifrost_consumption.figures import SYMBOLS
+from helpers.chapters.bifrost_consumption.page import meal_check, refit_check
 from helpers.chapters.catch_advice import figures
+from helpers.data import audit
 from helpers.inference.resampling import Resamples
-from helpers.models import advice, bifrost, maturation
-from helpers.models.advice import studies
+from helpers.models import maturation
+from helpers.models.advice import Assessment, Projection, Rule
 from helpers.publishing.chapter import Chapter
 
 
 def survey(
-    chapter: Chapter,
-    tables: dict[str, pd.DataFrame],
-    fishing_year: int,
-    october: float,
-    maturing_length_cm: float,
-    steepness: float | None,
+    chapter: Chapter, assessment: Assessment, tables: Mapping[str, pd.DataFrame], year: int
 ) -> None:
-    surveyed = tables["survey"][tables["survey"]["year"] == fishing_year - 1]
+    """The survey that the advice starts from."""
+    rows = tables["survey"][tables["survey"]["year"] == year - 1]
+    official = tables["official"].set_index("year")["advice_kt"] if "official" in tables else {}
+    chapter.record("official_kt", official.get(year), 4)
+    chapter.record("year", year)
+    chapter.record("survey_year", year - 1)
+    chapter.record("survey_kt", maturation.biomass_kt(rows).sum())
+    chapter.record("maturing_kt", assessment.season(year).october_kt)
+    chapter.record("youngest_age", assessment.cod["age"].min())
     chapter.figure(
-        figures.lengths(surveyed, maturing_length_cm, steepness),
+        figures.lengths(rows, assessment.maturing_length_cm, assessment.steepness),
         "maturation",
-        f"The advice for {chapter.record('year', fishing_year)} starts from the survey of "
-        f"{chapter.record('survey_year', fishing_year - 1)}. "
-        f"Of its {chapter.record('survey_kt', maturation.biomass_kt(surveyed).sum())} thousand tonnes, "
-        f"{chapter.record('maturing_kt', october)} are maturing.",
+        f"The advice for {year} starts from the survey of {year - 1}. Of its "
+        f"{chapter['survey_kt']} thousand tonnes, {chapter['maturing_kt']} are maturing.",
         "Bars of biomass by length, with the maturing fish in colour.",
     )
 
 
-def fitted(
-    chapter: Chapter, assessment: advice.Assessment, fit: bifrost.BifrostFit, fishing_year: int
-) -> tuple[list[int], float, float]:
-    chapter.say(
-        f"The fit to {chapter.record('fitted_winters', len(fit.winters.years))} winters "
-        f"({words.years(fit.winters.years)}) gives "
-        f"C_max = {chapter.record('c_max', fit.c_max)} and C½ = "
-        f"{chapter.record('c_half', fit.c_half)} thousand tonnes."
-    )
-    chapter.record("fitted_until", fit.winters.years.max())
-    chapter.check("The Bifrost fit", fit.check)
-    absent, eaten_share, ability_share = studies.absent_ages(assessment, fishing_year)
-    if absent:
-        chapter.warn(
-            words.at_ages(
-                absent,
-                [],
-                f"The cod table has no {{}} in {fishing_year}, so those cod eat nothing here. ",
-                "",
-            )
-            + "In the fitted winters they made up "
-            f"{chapter.record('absent.ability_share', ability_share, percent=True)} of Bifrost's "
-            "predation ability, and "
-            f"{chapter.record('absent.eaten_share', eaten_share, percent=True)} of the "
-            "consumption by the stomachs."
+def fit(
+    chapter: Chapter, assessment: Assessment, year: int, absent: tuple[list[int], float, float]
+) -> None:
+    """Where the consumption parameters come from, and any cod that the fishing year lacks."""
+    ages, eaten_share, ability_share = absent
+    chapter.record("absent.ability_share", ability_share, percent=True)
+    chapter.record("absent.eaten_share", eaten_share, percent=True)
+    if assessment.parameter_draws is not None:
+        chapter.record("parameter_draws", len(assessment.parameter_draws))
+        chapter.note("The given draws", "")
+        chapter.say(
+            "Nothing is fitted here: each simulation takes one of the given parameter draws, with "
+            "its maturation if it has any. Below, “at the estimates” means with those draws."
         )
-    return absent, eaten_share, ability_share
+        return
+    fitted = assessment.fit(year)
+    chapter.record("fitted_winters", len(fitted.winters.years))
+    chapter.record("fitted_until", fitted.winters.years.max())
+    chapter.record("c_max", fitted.c_max)
+    chapter.record("c_half", fitted.c_half)
+    chapter.note("Bifrost", fitted.check, names=SYMBOLS)
+    cod = assessment.cod[assessment.cod["year"].isin(fitted.winters.years)]
+    chapter.note("Meals", meal_check(audit.overfed(cod)))
+    chapter.say(
+        f"The fit to cod of age {chapter['youngest_age']} and over in "
+        f"{words.years(fitted.winters.years)} gives Cₘₐₓ = {chapter['c_max']} and C½ = "
+        f"{chapter['c_half']} thousand tonnes."
+    )
+    if ages:
+        chapter.warn(
+            f"The cod table has no {words.named_ages(ages, [])} in {year}, so those cod eat nothing "
+            f"here. In the fitted winters they had {chapter['absent.ability_share']} of the "
+            f"predation ability, and {chapter['absent.eaten_share']} of the consumption. Add their "
+            "rows, or raise youngest_age if they are the youngest."
+        )
 
 
 def at_estimates(
-    chapter: Chapter,
-    projection: advice.Projection,
-    catch: int,
-    rule: advice.Rule,
-    risk: float,
-    escapement_kt: float,
-    fishing_year: int,
-) -> str:
-    stocks = {
-        "ssb_no_catch": projection.spawning_kt(),
-        "ssb_with_catch": projection.spawning_kt(catch),
-    }
-    for name, stock in stocks.items():
-        for label, level in {"q05": 0.05, "median": 0.5, "q95": 0.95}.items():
-            chapter.record(f"{name}.{label}", np.quantile(stock, level, method="higher"))
+    chapter: Chapter, projection: Projection, rule: Rule, blim_kt: float, span: tuple[int, int]
+) -> None:
+    """The advice with the consumption parameters taken as known, and the stock under it."""
+    catch = projection.advice_kt(rule)
     chapter.record("advice_kt", catch)
-    chapter.record("risk_no_catch", projection.risk(0, escapement_kt), percent=True)
-    chapter.record("risk_with_catch", projection.risk(catch, escapement_kt), percent=True)
-    chapter.record("risk", risk)
-    accepted = f"{100 * risk:g} %"  # as given, not rounded
-    limit = (
-        f"the risk of {chapter.record('escapement_kt', escapement_kt, 6)} thousand tonnes or less on "
-        "1 April"
-    )
-    answer = (
-        "With the consumption parameters at their estimates, this teaching model advises a catch "
-        f"of {chapter['advice_kt']} "
-        f"thousand tonnes for {fishing_year}. That keeps {limit} within "
-        f"{accepted}."
-    )
-    middle = (
-        f"The catch lowers the median spawning stock from {chapter['ssb_no_catch.median']} to "
-        f"{chapter['ssb_with_catch.median']} thousand tonnes."
-    )
-    if catch == 0:
-        answer = (
-            "With the consumption parameters at their estimates, this teaching model advises no "
-            f"catch for {fishing_year}. "
-            f"Unfished, {limit} is {chapter['risk_no_catch']}, and the limit is {accepted}."
-        )
-        middle = f"The median spawning stock is {chapter['ssb_no_catch.median']} thousand tonnes."
+    for name, taken in {"no_catch": 0, "with_catch": catch}.items():
+        stock = projection.spawning_kt(taken)
+        for label, level in {"q05": 0.05, "median": 0.5, "q95": 0.95}.items():
+            chapter.record(f"ssb_{name}.{label}", np.quantile(stock, level, method="higher"))
+        chapter.record(f"risk_{name}", projection.risk(taken, rule.escapement_kt), percent=True)
+    chapter.record("risk_below_blim", projection.risk(catch, blim_kt), percent=True)
+    chapter.record("risk", rule.risk)
+    chapter.record("escapement_kt", rule.escapement_kt, 6)
+    chapter.record("blim_kt", blim_kt, 6)
+    chapter.record("simulation.low", span[0])
+    chapter.record("simulation.high", span[1])
+    fan = projection.fan(catch, [0.05, 0.25, 0.5, 0.75, 0.95])
+    chapter.export(fan.add_prefix("quantile_").reset_index(), "fan")
     chapter.figure(
         figures.fan(projection, catch, rule),
         "fan",
-        f"The stock under the advice. {middle} Nine winters in ten end between "
-        f"{chapter['ssb_with_catch.q05']} and {chapter['ssb_with_catch.q95']}.",
+        f"At the estimates the rule allows {_catch(chapter['advice_kt'])}. The median spawning "
+        f"stock is then {chapter['ssb_with_catch.median']} thousand tonnes, and nine winters in ten "
+        f"end between {chapter['ssb_with_catch.q05']} and {chapter['ssb_with_catch.q95']}. If the "
+        f"model is right, the risk is {chapter['risk_with_catch']}, and the chance of falling to "
+        f"Blim ({chapter['blim_kt']}) is {chapter['risk_below_blim']}.",
         "A fan of the maturing stock from October to April, with a dashed line at the escapement.",
     )
-    chapter.export(
-        projection.fan(catch, [0.05, 0.25, 0.5, 0.75, 0.95]).add_prefix("quantile_").reset_index(),
-        "fan",
+
+
+def _catch(amount: str) -> str:
+    return "no catch" if amount == "0" else f"a catch of {amount} thousand tonnes"
+
+
+def refits(chapter: Chapter, refitted: Resamples, span: tuple[int, int] | None) -> None:
+    """The refits to resampled years, and the interval that resampling them in turn gives."""
+    chapter.record("resampled.failed", refitted.failed)
+    chapter.record("resampled.loose", int(np.nansum(refitted.values[:, 2])))
+    for name, end in zip(("low", "high"), span or (None, None), strict=True):
+        chapter.record(f"resampled.{name}", end)
+    chapter.note("Resampled years", refit_check(chapter, "resampled", len(refitted.values)))
+
+
+def scatter(chapter: Chapter, log_sd: float, winters: int) -> None:
+    """How far past winters strayed from the fit."""
+    chapter.record("scatter.log_sd", log_sd, 2)
+    chapter.record("scatter.winters", winters)
+    chapter.record("scatter.factor", np.exp(log_sd), 2)
+    chapter.say(
+        f"In those {winters} winters σ is {chapter['scatter.log_sd']}, so the stomachs typically "
+        f"differ from the fit by a factor of {chapter['scatter.factor']}."
     )
-    low, high = studies.simulation_interval(projection, rule)
-    span = f"{chapter.record('simulation.low', low)} to {chapter.record('simulation.high', high)}"
-    chapter.say(answer)
-    if low < high:
-        chapter.say(f"Chance in the draws leaves a 95 % interval of {span} thousand tonnes for it.")
-    return answer
 
 
-def resampling(
+def known_errors(
     chapter: Chapter,
-    assessment: advice.Assessment,
-    projections: dict[str, advice.Projection],
-    refits: Resamples,
-    rule: advice.Rule,
-    catch: int,
-    fishing_year: int,
-    bootstrap: int,
-    seed: int,
-) -> str:
-    failed = chapter.record("resampled.failed", refits.failed)
-    loose = chapter.record("resampled.loose", int(np.nansum(refits.values[:, 2])))
-    if refits.failed:
-        chapter.warn(
-            f"{failed} of the {bootstrap} refits to resampled years failed. The resampled advice "
-            "uses the rest."
-        )
-    doubt = "No refit succeeded, so there is no resampled advice."
-    chapter.record(
-        "resampled.advice_kt",
-        projections["resampled"].advice_kt(rule) if "resampled" in projections else None,
-    )
-    if "resampled" in projections:
-        resampled = projections["resampled"].summary(rule)
-        change = resampled["advice_kt"] - catch
-        verb = "falls to" if change < 0 else "rises to" if change else "stays at"
-        doubt = (
-            f"When the uncertainty of those parameters is included, the advice {verb} "
-            f"{chapter['resampled.advice_kt']} thousand tonnes."
+    projections: Mapping[str, Projection],
+    rule: Rule,
+    advised: Mapping[str, Mapping[str, float]],
+) -> None:
+    """The advice as the errors of the fit and the scatter between winters are added."""
+    for model in ("bifrost", "resampled", "scatter", "known_errors"):
+        for name, value in advised.get(model, {"advice_kt": None}).items():
+            chapter.record(f"{model}.{name}", value, 2, percent=name == "risk_error")
+    caption = "With no refits of its own, the model has no further errors to add."
+    if "known_errors" in advised:
+        caption = (
+            f"Resampling alone gives {chapter['resampled.advice_kt']} thousand tonnes, the scatter "
+            f"alone {chapter['scatter.advice_kt']}, and both {chapter['known_errors.advice_kt']}."
         )
     chapter.figure(
         figures.risk_curves(projections, rule),
         "risk",
-        "Risk against catch. The advice is where a curve crosses the limit, or zero if it starts "
-        f"above it. {doubt}",
-        "Rising curves of risk against catch, for the estimated and the resampled parameters, "
-        "and a line at the limit.",
+        f"The advice is where a curve crosses the limit, or zero if it starts above it. {caption}",
+        "Rising curves of risk against catch, as errors are added, and a line at the limit.",
     )
-    if "resampled" in projections:
-        low, high = studies.refit_interval(
-            assessment, fishing_year, rule, np.random.default_rng(seed)
+    moves = [
+        f"{chapter[f'{model}.rerun_error_kt']} {how}"
+        for model, how in (
+            ("bifrost", "thousand tonnes at the estimates"),
+            ("resampled", "when resampled"),
+            ("known_errors", "with the scatter as well"),
         )
-        span = f"{chapter.record('resampled.low', low)} to {chapter.record('resampled.high', high)}"
-        chapter.say(
-            f"Of the {bootstrap} refits, {loose} had a parameter on a bound or not identified. "
-            "Such refits are kept, since their curves still fit best."
-        )
-        if low < high:
-            chapter.say(
-                "The resampled advice is a rough figure, since it depends on which refits were drawn. "
-                f"Resampling the refits themselves gives a 90 % interval of {span} thousand tonnes. "
-                "A larger bootstrap narrows that."
-            )
-    return doubt
+        if model in advised
+    ]
+    chapter.say(
+        "These figures come from random draws. Two seeds may differ by up to "
+        f"{words.listing(moves)} (three standard errors). More simulations and refits narrow that."
+    )
 
 
-def slider(chapter: Chapter, projections: dict[str, advice.Projection], rule: advice.Rule) -> None:
+def without_each_winter(chapter: Chapter, table: pd.DataFrame) -> None:
+    """How far the loss of one past winter moves the advice."""
+    chapter.export(table, "without-each-winter")
+    failed = table["advice_kt"].isna().sum()
+    chapter.record("without_one.failed", failed)
+    for end, lowest_first in {"lowest": True, "highest": False}.items():
+        for name in ("advice_kt", "scatter_kt"):
+            ranked = table.sort_values(name, ascending=lowest_first, kind="stable")
+            chapter.record(f"without_one.{end}.{name}", ranked[name].iloc[0])
+        chapter.record(f"without_one.{end}.year", ranked["without"].iloc[0])
+    chapter.note("One winter left out", f"{failed} of {len(table)} refits failed" if failed else "")
+    chapter.say(
+        f"The advice at the estimates then runs from {chapter['without_one.lowest.advice_kt']} to "
+        f"{chapter['without_one.highest.advice_kt']} thousand tonnes. With the scatter it runs from "
+        f"{chapter['without_one.lowest.scatter_kt']}, without {chapter['without_one.lowest.year']}, "
+        f"to {chapter['without_one.highest.scatter_kt']}, without "
+        f"{chapter['without_one.highest.year']}."
+    )
+
+
+def young_cod(chapter: Chapter, catch_kt: int) -> None:
+    """The advice from a fit to every age in the table."""
+    chapter.record("every_age.advice_kt", catch_kt)
+    chapter.say(
+        f"A fit to every age advises {chapter['every_age.advice_kt']} thousand tonnes at its "
+        f"estimates, against {chapter['advice_kt']} above."
+    )
+
+
+def slider(chapter: Chapter, projections: Mapping[str, Projection], rule: Rule) -> None:
+    """The spawning stock under a catch that the reader chooses."""
     chapter.slider(
         figures.catch_slider(projections, rule),
         "catch",
@@ -187,348 +205,79 @@ def slider(chapter: Chapter, projections: dict[str, advice.Projection], rule: ad
     )
 
 
-def uncertainty(
-    chapter: Chapter,
-    projections: dict[str, advice.Projection],
-    sources: pd.DataFrame,
-    rule: advice.Rule,
-) -> None:
-    widest = ""
-    if "resampled" in projections:
-        sources["width_kt"] = sources["high_kt"] - sources["low_kt"]
-        ranked = sources[sources["source"] != "all"].sort_values(
-            "width_kt", ascending=False, kind="stable"
-        )
-        spreads = [
-            f"{figures.SOURCES[row.source]} "
-            f"({chapter.record(f'uncertainty.{row.source}.width_kt', row.width_kt)})"
-            for row in ranked.itertuples()
-        ]
-        widest = (
-            "The sources of error, by the width of the spread that each causes in thousand tonnes, "
-            f"are {words.listing(spreads)}."
-        )
-        chapter.figure(
-            figures.sources(sources, rule),
-            "uncertainty",
-            f"The middle 90 % of the unfished spawning stock. {widest}",
-            "A horizontal bar for the range of the spawning stock under each source of error, "
-            "and under all together.",
-        )
-        chapter.table(sources, "uncertainty", key="uncertainty.{source}", show=False)
-        chapter.table(
-            sources[["source", "advice_alone_kt", "advice_without_kt"]],
-            "advice-by-source",
-            "The advice in thousand tonnes. The errors combine in the tail, so their effects do not "
-            "simply add up.",
-            key="uncertainty.{source}",
-            headers={
-                "advice_alone_kt": "with only this error",
-                "advice_without_kt": "without this error",
-            },
-        )
-    else:
-        chapter.say("The breakdown needs refits, and is left out.")
-
-
-def models(
-    chapter: Chapter,
-    assessment: advice.Assessment,
-    projections: dict[str, advice.Projection],
-    compared: pd.DataFrame,
-    left_out: dict[str, str],
-    fishing_year: int,
-) -> tuple[str, pd.Series]:
-    for name, reason in left_out.items():
-        chapter.warn(f"The model “{figures.MODELS[name]}” is left out: {reason}.")
-    curves = []
-    for name in [name for name in ("type2", "type3", "temperature") if name in projections]:
-        per_cod, problems = assessment.per_cod(fishing_year, name), {}
-        scales = dict(zip(per_cod.ages, per_cod.scales, strict=True))
-        for age, each in per_cod.fits.items():
-            curves.append(each.to_frame().assign(age=age, k=scales[age], check=each.check.verdict))
-            if not each.check.ok:
-                problems.setdefault(each.check.verdict, []).append(age)
-        if problems:
-            found = [
-                words.at_ages(ages, per_cod.fits, "At {}, ", "") + f"{verdict}."
-                for verdict, ages in problems.items()
-            ]
-            chapter.warn(f"The model “{figures.MODELS[name]}”: " + " ".join(found))
-    if curves:
-        chapter.export(pd.concat(curves), "curves")
-
-    advised = compared.set_index("model")["advice_kt"]
-    rivals = advised.drop(["resampled", "none"], errors="ignore")
-    lowest, highest = (
-        chapter.record("models.lowest_kt", rivals.min()),
-        chapter.record("models.highest_kt", rivals.max()),
-    )
-    chapter.record("models.spread_kt", rivals.max() - rivals.min())
-    count = chapter.record("models.compared", len(rivals))
-    if len(rivals) == 1:
-        choice = "Only Bifrost could be fitted, so the models cannot be compared."
-    elif rivals.min() == rivals.max():
-        choice = f"All {count} consumption models advise {lowest} thousand tonnes."
-    else:
-        choice = (
-            f"The {count} consumption models advise from {lowest} "
-            f"({figures.MODELS[rivals.idxmin()]}) to {highest} "
-            f"({figures.MODELS[rivals.idxmax()]}) thousand tonnes."
-        )
-    choice += f" Ignoring predation would allow {chapter.record('models.none.advice_kt', advised['none'])}."
+def sources(chapter: Chapter, table: pd.DataFrame, rule: Rule) -> None:
+    """The spread and the advice that each source of error gives."""
+    table = table.assign(width_kt=table["high_kt"] - table["low_kt"])
+    chapter.table(table, "uncertainty", key="uncertainty.{source}", show=False)
+    widest = table[table["source"] != "all"].set_index("source")["width_kt"].idxmax()
     chapter.figure(
-        figures.models(compared),
-        "models",
-        choice,
-        "A horizontal bar for the advice under each consumption model.",
+        figures.sources(table, rule),
+        "uncertainty",
+        "The middle 90 % of the unfished spawning stock, before the scatter between winters. The "
+        f"widest spread comes from the {figures.SOURCES[widest]}.",
+        "A bar for the range of the spawning stock under each source of error, and under all.",
     )
-    return choice, rivals
-
-
-def side_by_side(
-    chapter: Chapter,
-    assessment: advice.Assessment,
-    projections: dict[str, advice.Projection],
-    compared: pd.DataFrame,
-    rivals: pd.Series,
-    rule: advice.Rule,
-    fishing_year: int,
-    absent: list[int],
-    eaten_share: float,
-    ability_share: float,
-) -> str:
-    caption, restored = (
-        "The models side by side, in thousand tonnes. Risk, median stock and mean eaten are with no catch.",
-        "",
-    )
-    if absent and max(eaten_share, ability_share) < 1:
-        raised = studies.with_absent_ages(projections, eaten_share, ability_share)
-        compared["all_ages_kt"] = [each.advice_kt(rule) for each in raised.values()]
-        caption += (
-            " In the last column, predation is raised so that the absent cod ages take their past "
-            "share."
-        )
-        whole = compared.set_index("model")["all_ages_kt"][rivals.index]
-        span = (
-            chapter.record("models.all_ages.lowest_kt", whole.min()),
-            chapter.record("models.all_ages.highest_kt", whole.max()),
-        )
-        restored = words.at_ages(absent, [], "But the table lacks cod of {}. ", "") + (
-            "With their past share of predation added, as a rough check, the models advise "
-            f"{' to '.join(dict.fromkeys(span))} thousand tonnes."
-        )
-        if rivals.nunique() > 1 and whole[rivals.idxmin()] > whole.min():
-            restored += (
-                f" The most cautious is then {figures.MODELS[whole.idxmin()]}, so the order of the "
-                "models is not to be trusted."
-            )
+    shown = table.assign(error=table["source"].map(figures.SOURCES))
     chapter.table(
-        compared,
-        "models",
-        caption,
-        key="models.{model}",
-        headers={
-            "advice_kt": "advice",
-            "risk_no_catch": "risk",
-            "ssb_no_catch_kt": "stock",
-            "eaten_kt": "eaten",
-            "all_ages_kt": "advice, all ages",
-        },
-        percent=["risk_no_catch"],
+        shown[["source", "error", "advice_alone_kt", "advice_without_kt"]],
+        "advice-by-source",
+        "The advice in thousand tonnes. The errors combine in the tail, so their effects do not "
+        "simply add up.",
+        key="uncertainty.{source}",
+        hide=["source"],
+        headers={"advice_alone_kt": "with only this error", "advice_without_kt": "without it"},
     )
-    notes = [restored]
-    if "temperature" in projections:
-        measured, degrees = assessment.latest_temperature(fishing_year)
-        coldest, warmest = assessment.per_cod(fishing_year, "temperature").temperatures
-        notes.append(
-            "The response to temperature uses "
-            f"{chapter.record('temperature.used', np.clip(degrees, coldest, warmest))} °C. "
-            + (
-                f"That is the value for {measured}"
-                if coldest <= degrees <= warmest
-                else "That is the nearest that the fit has seen to the "
-                f"{chapter.record('temperature.given', degrees)} °C of {measured}"
-            )
-            + (
-                ", which in the autumn before could only be a forecast."
-                if measured == fishing_year
-                else ", the latest year that has one."
-            )
-        )
-    if any(notes):
-        chapter.say(*filter(None, notes))
-    return restored
 
 
-def hindcast(
-    chapter: Chapter, tables: dict[str, pd.DataFrame], past: pd.DataFrame, skipped: dict[int, str]
-) -> str:
-    for other, reason in skipped.items():
-        chapter.warn(f"The hindcast leaves out {other}. {reason}")
-    if past.empty:
-        agreement = "There is no hindcast, because " + (
-            "the tables cover none of the official years."
-            if skipped
-            else "there is no table of official advice."
+def answer(chapter: Chapter, advised: Mapping[str, Mapping[str, float]]) -> None:
+    """The chapter's finding. It leads with the advice that has the most errors in it."""
+    year, limit = chapter["year"], f"the rule allows {100 * chapter.value('risk'):g} %"
+    shortfall = f"risk of leaving {chapter['escapement_kt']} thousand tonnes or less to spawn"
+    when = f"of capelin for {year}" if chapter.book_data else f"for {year}"
+    if not any(each["open"] for each in advised.values()):
+        text = (
+            f"This teaching model advises no catch {when}. Even unfished, the {shortfall} is "
+            f"{chapter['risk_no_catch']} at the estimates, and {limit}."
         )
-        chapter.say(agreement)
+    elif "known_errors" in advised:
+        low, high = (
+            _roughly(chapter.value(f"{m}.advice_kt")) for m in ("known_errors", "resampled")
+        )
+        text = f"With its known errors included, this teaching model advises {_catch(low)} {when}"
+        if low != high:
+            text += f", or {high} if the scatter between past winters was only sampling noise"
+        text += (
+            f". Trusting the fitted curve gives {chapter['advice_kt']}. The {shortfall} may then "
+            f"be {chapter['truth.known_errors.risk']}, where {limit}."
+        )
     else:
-        theirs = tables["official"].set_index("year").reindex(past["year"])
-        past.insert(1, "official_kt", theirs["advice_kt"].to_numpy())
-        is_open, total = past["official_kt"] > 0, chapter.record("hindcast.years", len(past))
-        agreement = (
-            f"In the hindcast, the model agrees with the official advice on open or closed in "
-            f"{chapter.record('hindcast.agree', ((past['advice_kt'] > 0) == is_open).sum())} of "
-            f"{total} years."
+        text = (
+            f"This teaching model advises {_catch(chapter['advice_kt'])} {when}. The {shortfall} "
+            f"is then {chapter['risk_with_catch']}, and {limit}. That holds only if the consumption "
+            "model is right, with no further scatter between winters."
         )
-        blind = chapter.record(
-            "hindcast.agree_without_predation", ((past["none_kt"] > 0) == is_open).sum()
-        )
-        agreement += f" For comparison, ignoring predation agrees in {blind}."
-        differences = {
-            "closes": (
-                is_open & (past["advice_kt"] == 0),
-                " The model closes {}, when the official advice was to fish.",
-            ),
-            "opens": (
-                ~is_open & (past["advice_kt"] > 0),
-                " The model opens {}, when the official advice was to close.",
-            ),
-        }
-        for name, (differs, sentence) in differences.items():
-            chapter.record(f"hindcast.{name}", differs.sum())
-            agreement += (
-                sentence.format(words.years(past["year"][differs])) if differs.any() else ""
-            )
-        ours, summed = past["advice_kt"].sum(), past["official_kt"].sum()
-        agreement += (
-            f" In all it advises {chapter.record('hindcast.total_kt', ours)} thousand tonnes, "
-            "against the official "
-            f"{chapter.record('hindcast.official_total_kt', summed, 4)}."
-        )
-        cautious = ""
-        if "resampled_kt" in past:
-            opened = past["year"][past["resampled_kt"] > 0]
-            cautious = f" With resampled parameters it opens {words.years(opened) or 'no year'}."
-        chapter.figure(
-            figures.hindcast(past),
-            "hindcast",
-            agreement + cautious,
-            "Bars of the official advice by year, with marks for this model's estimated and "
-            "resampled advice.",
-        )
-    return agreement
+    if chapter.value("official_kt") >= 0:
+        text += f" The official advice was {chapter['official_kt']}."
+    chapter.conclude(text, caveat=" ".join(_caveats(chapter, advised)))
 
 
-def hindcast_tables(chapter: Chapter, past: pd.DataFrame) -> None:
-    if not past.empty:
-        chapter.table(past, "hindcast", key="hindcast.{year}", show=False)
-        chapter.table(
-            past.filter(
-                [
-                    "year",
-                    "official_kt",
-                    "advice_kt",
-                    "resampled_kt",
-                    "risk_no_catch",
-                    "fitted_until",
-                ]
-            ),
-            "hindcast-advice",
-            "The official advice and Bifrost's, in thousand tonnes, and the risk with no catch "
-            "at the estimates.",
-            key="hindcast.{year}",
-            headers={
-                "official_kt": "official",
-                "advice_kt": "estimated",
-                "resampled_kt": "resampled",
-                "risk_no_catch": "risk",
-            },
-            digits={"official_kt": 4},
-            percent=["risk_no_catch"],
+def _caveats(chapter: Chapter, advised: Mapping[str, Mapping[str, float]]) -> Iterator[str]:
+    """What could take the advice out of the range that the answer gives."""
+    if any(each["toss_up"] for each in advised.values()):
+        yield "Open or closed is a toss-up for one of these figures: another seed may reverse it."
+    if "known_errors" in advised and chapter.value("without_one.highest.scatter_kt") > max(
+        advised["resampled"]["advice_kt"], 1.5 * advised["scatter"]["advice_kt"]
+    ):
+        yield f"The low end rests on a single winter, {chapter['without_one.highest.year']}."
+    if abs(chapter.value("autumn.surveys_change_kt")) > advised["bifrost"]["rerun_error_kt"]:
+        change = "raise" if chapter.value("autumn.surveys_change_kt") > 0 else "lower"
+        yield (
+            f"The autumn mortality is assumed: the rate between past surveys would {change} the "
+            f"advice by {chapter['autumn.surveys_change_kt'].lstrip('−')} thousand tonnes."
         )
-        scores = []
-        for name in figures.MODELS:
-            if (column := "advice_kt" if name == "bifrost" else f"{name}_kt") in past:
-                known = past.dropna(subset=column)
-                ours, given = known[column], known["official_kt"]
-                scores.append(
-                    (
-                        name,
-                        len(known),
-                        ((ours > 0) == (given > 0)).sum(),
-                        (ours > 0).sum(),
-                        int(ours.sum()),
-                        (ours - given).abs().mean(),
-                    )
-                )
-        chapter.table(
-            pd.DataFrame(
-                scores, columns=["model", "years", "agree", "open", "total_kt", "difference_kt"]
-            ),
-            "hindcast-models",
-            "Every model's hindcast: the years in which it agrees on open or closed and in which "
-            "it opens, its total advice, and its mean "
-            "distance from the official advice in thousand tonnes. The official advice is a "
-            "model's output too, so agreement is no proof.",
-            key="hindcast.{model}",
-            headers={"total_kt": "total", "difference_kt": "distance"},
-        )
-        for problem, rows in past[past["problem"] != ""].groupby("problem"):
-            chapter.warn(f"The hindcast's Bifrost fit for {words.years(rows['year'])}: {problem}.")
-        distinct = past.drop_duplicates("fitted_until")
-        made = chapter.record("hindcast.refits", distinct["refits"].sum())
-        lost = chapter.record("hindcast.failed", distinct["failed"].sum())
-        (chapter.warn if distinct[["failed", "doubtful"]].any(axis=None) else chapter.say)(
-            f"The resampled hindcast has {chapter.record('hindcast.fewest_refits', past['refits'].min())} "
-            f"refits or more behind each year. Of {made} in all, {lost} failed. Of the hindcast's "
-            f"{chapter.record('hindcast.curves', distinct['curves'].sum())} "
-            f"curves per cod, {chapter.record('hindcast.doubtful', distinct['doubtful'].sum())} "
-            "were on a bound, not identified or not converged."
-        )
+    if chapter.value("without_spawners.with_recruits") > 0:
+        yield "The fit fails when the stock is small, and leaves no spawners in years with recruits."
 
 
-def differences(
-    chapter: Chapter,
-    assessment: advice.Assessment,
-    tables: dict[str, pd.DataFrame],
-    past: pd.DataFrame,
-) -> None:
-    if not past.empty:
-        theirs = tables["official"].set_index("year").reindex(past["year"])
-        extras = theirs.reindex(columns=["maturing_biomass_kt", "median_ssb_no_catch_kt"])
-        remarks = []
-        if lacking := [each for each in past["year"] if studies.absent_ages(assessment, each)[0]]:
-            remarks.append(
-                f"In {words.years(lacking)} the cod table lacks ages that the fits have, which "
-                "leaves out some predation."
-            )
-        for row, (start, forecast) in zip(past.itertuples(), extras.to_numpy(), strict=True):
-            begins = assessment.season(row.year).october_kt
-            if abs(begins - start) > 0.1 * start:
-                remarks.append(
-                    f"The official advice for {row.year} started from "
-                    f"{chapter.record(f'published.{row.year}.maturing_kt', start)} thousand "
-                    "tonnes of maturing fish, and ours from "
-                    f"{chapter.record(f'hindcast.{row.year}.maturing_kt', begins)}. So more than "
-                    "predation sets the two apart."
-                )
-            if not np.isnan(forecast):
-                remarks.append(
-                    f"For {row.year}, the official forecast of the unfished spawning stock was "
-                    f"{chapter.record(f'published.{row.year}.ssb_no_catch_kt', forecast)} "
-                    f"thousand tonnes. Our median is {chapter[f'hindcast.{row.year}.ssb_no_catch_kt']}."
-                )
-        if remarks:
-            chapter.say(*remarks)
-
-
-def conclude(
-    chapter: Chapter, answer: str, doubt: str, choice: str, restored: str, agreement: str
-) -> None:
-    chapter.conclude(
-        f"{answer} {doubt}",
-        f"{choice} {restored}".strip(),
-        f"{agreement} None of this model's figures is official advice.",
-    )
+def _roughly(catch_kt: float) -> str:
+    return f"about {words.number(float(catch_kt), 2)}" if catch_kt else "0"

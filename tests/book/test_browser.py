@@ -1,7 +1,6 @@
 """The built site, opened from file:// in Chromium."""
 
 import json
-import os
 import re
 import shutil
 from pathlib import Path
@@ -11,7 +10,6 @@ from urllib.request import url2pathname
 import numpy as np
 import pytest
 from bs4 import BeautifulSoup
-from playwright.sync_api import sync_playwright
 
 from helpers import paths
 from helpers.publishing import notebooks, report
@@ -21,20 +19,6 @@ pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("browser")]
 PAGES = sorted(
     path.stem for path in (paths.PROJECT / "book").iterdir() if path.suffix in (".ipynb", ".md")
 )
-
-
-@pytest.fixture(scope="module")
-def browser():
-    names = (os.environ.get("BARENTS_CHROMIUM", "chromium"), "chromium-browser", "google-chrome")
-    program = next(filter(None, map(shutil.which, names)), None)
-    if program is None:
-        (pytest.fail if os.environ.get("BARENTS_REQUIRE_BROWSER") else pytest.skip)(
-            "Chromium is not on PATH"
-        )
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(
-            executable_path=program, args=["--disable-gpu", "--disable-quic"]
-        )
 
 
 @pytest.fixture(scope="module")

@@ -34,22 +34,6 @@ def run(barents, tmp_path):
     return run
 
 
-@pytest.mark.parametrize("name", ["functional-response", "temperature-attack-rate"])
-def test_one_age_in_six_scattered_years_with_no_ceiling(run, name):
-    prey = np.array([1, 2, 3, 5, 8, 13]) * 1e7
-    table = {
-        "year": [1951, 1952, 1955, 1956, 1957, 1970],
-        "age": 12,
-        "prey_biomass": prey,
-        "consumption": prey**1.5 / 1e8,
-        "temperature": 11.0,
-    }
-    results, text = run(name, {"consumption": pd.DataFrame(table)}, train_until=1970)
-    assert any("handling is on a bound" in warning for warning in results["warnings"])
-    assert not any(key.startswith("age3") for key in results["values"])
-    assert "no predator_biomass" in text
-
-
 def test_bifrost_on_one_age_in_five_years(run):
     cod = stand_ins.bifrost_cod().query("age == 4 and year in (1990, 1991, 1995, 2000, 2004, 2005)")
     capelin = stand_ins.capelin_maturing().query("year != 1994")

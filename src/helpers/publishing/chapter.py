@@ -108,10 +108,11 @@ class Chapter:
         """
         folder = Path(os.environ.get("BARENTS_RESULTS") or notebooks.find(self.name).parent)
         paths = [*folder.glob("*.ipynb"), *folder.glob("[!.]*/*.ipynb")]
-        found = {
-            path.stem: notebooks.results(notebooks.read(path))
-            for path in paths
-            if path.stem != self.name
+        others = {path.stem: notebooks.read(path) for path in paths if path.stem != self.name}
+        found = {  # those that read results too may be running beside this one
+            name: notebooks.results(notebook)
+            for name, notebook in others.items()
+            if not notebooks.reads_results(notebook)
         }
         results = {name: stored for name, stored in sorted(found.items()) if stored}
         for name, stored in results.items():

@@ -64,7 +64,9 @@ def write(notebook: Notebook, path: Path) -> None:
     """Save a notebook as Jupyter does."""
     import nbformat
 
-    nbformat.write(nbformat.from_dict(notebook), path)
+    part = path.with_suffix(".part")  # another chapter may read the folder meanwhile
+    nbformat.write(nbformat.from_dict(notebook), part)
+    part.replace(path)
 
 
 def tags(cell: Cell) -> list[str]:

@@ -1,9 +1,7 @@
 """What every map has: true proportions, a coast, a scale bar. Coordinates are in km."""
 
 import math
-from dataclasses import dataclass
-from functools import cached_property
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import shapely
@@ -16,45 +14,14 @@ from numpy.typing import ArrayLike
 
 from helpers.inference.arrays import Array
 from helpers.plots import shoreline, style
+from helpers.plots.projections import Crs as Crs
+from helpers.plots.projections import Projected
 
 if TYPE_CHECKING:
     from helpers.models.spatial import Mesh
 
 LAND = "#E8E2D4"
 WIDEST_KM = 12_000  # a wider map nears the far side of the globe, where a projection tears
-
-
-class Projected(Protocol):
-    """What places a map on the globe: ``spatial.Projection``, or a ``Crs``."""
-
-    def to_km(self, lon: ArrayLike, lat: ArrayLike) -> tuple[Array, Array]: ...
-
-    def to_degrees(self, x: ArrayLike, y: ArrayLike) -> tuple[Array, Array]: ...
-
-
-@dataclass(frozen=True)
-class Crs:
-    """A projection by any name that PROJ knows, with its coordinates in km.
-
-    >>> Crs("EPSG:32609").to_km([-129], [0])[0].round(3).tolist()
-    [500.0]
-    """
-
-    name: str
-
-    @cached_property
-    def _map(self) -> Any:
-        import pyproj
-
-        return pyproj.Proj(self.name, preserve_units=False)
-
-    def to_km(self, lon: ArrayLike, lat: ArrayLike) -> tuple[Array, Array]:
-        x, y = self._map(np.ravel(lon).tolist(), np.ravel(lat).tolist())
-        return np.divide(x, 1000), np.divide(y, 1000)
-
-    def to_degrees(self, x: ArrayLike, y: ArrayLike) -> tuple[Array, Array]:
-        lon, lat = self._map(*((1000 * np.ravel(km)).tolist() for km in (x, y)), inverse=True)
-        return np.array(lon), np.array(lat)
 
 
 def frame(

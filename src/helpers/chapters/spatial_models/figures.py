@@ -16,8 +16,11 @@ from scipy.special import k1, ndtri
 from helpers.inference.arrays import Array
 from helpers.models.spatial import Mesh
 from helpers.plots import maps, style
+from helpers.plots.projections import Projected
 
 _MOST_TICKS = 12
+_NO_LOG_LINK = ("gaussian", "binomial")
+Shore = Projected | None  # what gives a map its coast
 
 
 def _short(text: object, width: int = 28) -> str:
@@ -38,7 +41,7 @@ def _key(figure: Figure, axes: Axes, drawn: Any, label: str, below: bool = True)
 def _scale(values: Array, family: str) -> Normalize:
     """Densities get a logarithmic scale, over at most four powers of ten."""
     positive = values[np.isfinite(values) & (values > 0)]
-    if family != "tweedie" or not positive.size or positive.max() < 100 * positive.min():
+    if family in _NO_LOG_LINK or not positive.size or positive.max() < 100 * positive.min():
         return Normalize()
     return LogNorm(max(positive.min(), positive.max() / 1e4), positive.max(), clip=True)
 
@@ -47,23 +50,27 @@ def _dot(count: int) -> float:
     return float(np.clip(15_000 / count, 1.5, 30))
 
 
-def survey(data: pd.DataFrame, observed: Array, response: str, family: str) -> Figure:
+def survey(
+    data: pd.DataFrame, observed: Array, response: str, family: str, shore: Shore = None
+) -> Figure:
     """The stations, coloured by the response, with zeros as crosses."""
     figure, axes = style.single(height=4.2)
     x, y, size = data["X"].to_numpy(), data["Y"].to_numpy(), _dot(len(data))
     zero = (observed == 0) & (family != "gaussian")
     shown = np.flatnonzero(~zero)[np.argsort(observed[~zero])]
     if zero.any():
-        axes.scatter(x[zero], y[zero], size, "#AAAAAA", marker="x", linewidths=0.5, label="zero")
+        axes.scatter(x[zero], y[zero], size, "#AAAAAA", marker="x", lw=0.5, label="zero", zorder=2)
     if family == "binomial":
-        axes.scatter(x[shown], y[shown], size, style.COD, linewidths=0, label="one")
+        axes.scatter(x[shown], y[shown], size, style.COD, lw=0, label="one", zorder=2)
     else:
         norm = _scale(observed, family)
-        drawn = axes.scatter(x[shown], y[shown], size * 1.5, observed[shown], norm=norm, lw=0)
+        drawn = axes.scatter(
+            x[shown], y[shown], size * 1.5, observed[shown], norm=norm, lw=0, zorder=2
+        )
         _key(figure, axes, drawn, _short(response, 40), below=False)
     if zero.any():
         axes.legend(loc="lower right", ncols=2, markerscale=2, handletextpad=0, borderaxespad=0.1)
-    maps.frame(axes, x, y)
+    maps.frame(axes, x, y, projection=shore)
     return figure
 
 
@@ -96,11 +103,11 @@ def correlation(distance: Array, on_mesh: Array, range_km: float) -> Figure:
     return figure
 
 
-def mesh_and_stations(mesh: Mesh, data: pd.DataFrame) -> Figure:
+def mesh_and_stations(mesh: Mesh, data: pd.DataFrame, shore: Shore = None) -> Figure:
     figure, axes = style.single(height=4.2)
     maps.triangles(axes, mesh)
     axes.scatter(data["X"], data["Y"], _dot(len(data)) / 2, style.COD, linewidths=0, zorder=2)
-    maps.frame(axes, mesh.vertices[:, 0], mesh.vertices[:, 1], pad=0.02)
+    maps.frame(axes, mesh.vertices[:, 0], mesh.vertices[:, 1], pad=0.02, projection=shore)
     return figure
 
 
@@ -138,13 +145,18 @@ def effects(
 
 
 def prediction_maps(
-    places: pd.DataFrame, predicted: pd.DataFrame, response: str, family: str, cells: bool
+    places: pd.DataFrame,
+    predicted: pd.DataFrame,
+    response: str,
+    family: str,
+    cells: bool,
+    shore: Shore = None,
 ) -> Figure:
     """The prediction, its two parts and its error, on cells or at the stations."""
     figure, panels = style.panels(4, height=3.5)
     rest, mean = predicted["link"] - predicted["field"], predicted["response"].to_numpy()
     even = CenteredNorm(halfrange=max(predicted["field"].abs().max(), 1e-3 * predicted["se"].max()))
-    floor = rest.max() - 9 if family == "tweedie" and np.ptp(rest) > 9 else None
+    floor = rest.max() - 9 if family not in _NO_LOG_LINK and np.ptp(rest) > 9 else None
     layers: list[tuple[str, Any, str, dict[str, Any]]] = [
         ("Without the field", rest, "Link scale", {"norm": Normalize(floor, clip=True)}),
         ("The field", predicted["field"], "Link scale", {"norm": even, "cmap": "RdBu_r"}),
@@ -161,11 +173,11 @@ def prediction_maps(
         drawn: Any = (
             maps.cells(axes, x, y, values, **options)
             if cells
-            else axes.scatter(x, y, _dot(len(x)) / 1.5, values, linewidths=0, **options)
+            else axes.scatter(x, y, _dot(len(x)) / 1.5, values, lw=0, zorder=2, **options)
         )
-        axes.set(title=title, facecolor="#EEEEEE")
+        axes.set(title=title, facecolor="#E4EBF0")
         _key(figure, axes, drawn, unit)
-        maps.frame(axes, x, y)
+        maps.frame(axes, x, y, projection=shore)
     return figure
 
 
@@ -182,10 +194,10 @@ def residuals(scores: Array, link: Array) -> Figure:
     return figure
 
 
-def folds(data: pd.DataFrame, fold: Array) -> Figure:
+def folds(data: pd.DataFrame, fold: Array, shore: Shore = None) -> Figure:
     """The stations, coloured by their fold."""
     figure, axes = style.single(height=3.4)
     colours = [style.colour(int(number)) for number in fold]
-    axes.scatter(data["X"], data["Y"], _dot(len(data)), colours, linewidths=0)
-    maps.frame(axes, data["X"], data["Y"])
+    axes.scatter(data["X"], data["Y"], _dot(len(data)), colours, linewidths=0, zorder=2)
+    maps.frame(axes, data["X"], data["Y"], projection=shore)
     return figure

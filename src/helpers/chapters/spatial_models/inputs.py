@@ -1,5 +1,7 @@
 """The tables of ``spatial-models``."""
 
+import contextlib
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -7,6 +9,7 @@ from helpers.data import upstream
 from helpers.data.schema import Column, Schema
 from helpers.data.simulate import trawl_survey
 from helpers.data.sources import Inputs, Source, Tables
+from helpers.errors import InputError
 
 POSITIONS = Schema(
     (
@@ -28,9 +31,23 @@ TRIANGLES = Schema(
 
 def check(tables: Tables, parameters: Mapping[str, Any]) -> list[str]:
     """The formula, the tables and the mesh must fit together."""
-    from helpers.data import spatial_setup  # loads the engine, which a faulty file need not await
+    from helpers.chapters.spatial_models.setup import arrange  # a faulty file need not await it
 
-    return spatial_setup.arrange(tables, parameters).warnings
+    if crs := parameters.get("crs"):
+        _check_crs(crs)
+    return arrange(tables, parameters).warnings
+
+
+def _check_crs(crs: str) -> None:
+    import pyproj
+
+    with contextlib.suppress(pyproj.exceptions.CRSError):
+        if re.fullmatch(r"(?i)(epsg:)?\d{4,6}", crs) and pyproj.CRS(crs).is_projected:
+            return
+    raise InputError(
+        f'Parameter "crs": found "{crs}", expected the EPSG code of the projection of X and Y, such '
+        "as EPSG:32633 for UTM zone 33. Positions in lon and lat need none."
+    )
 
 
 INPUTS = Inputs(

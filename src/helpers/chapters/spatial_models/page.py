@@ -1,6 +1,8 @@
 """The page of ``spatial-models``: results in, values recorded and then worded."""
 
+import re
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -8,12 +10,36 @@ import pandas as pd
 from helpers.chapters.spatial_models import figures
 from helpers.chapters.spatial_models.setup import Setup
 from helpers.inference.arrays import Array
+from helpers.inference.checks import FitCheck
 from helpers.models.spatial import CrossValidation, Mesh, Selection, SpatialFit
-from helpers.models.spatial.appraisal import ResidualTest, compare
+from helpers.models.spatial.appraisal import Comparison, ResidualTest
+from helpers.plots import projections
 from helpers.publishing.chapter import Chapter
-from helpers.words import listing
+from helpers.words import count, listing, number
 
 MOST_EFFECTS = 8
+MOST_NAMED = 3
+PARTS = ("", "presence: ", "positive: ")
+NAMES = {
+    "sigma_field": "SD of the field",
+    "range_km": "range (km)",
+    "range_ratio": "longest range ÷ shortest",
+    "angle_degrees": "direction of the longest (° from east)",
+    "phi": "dispersion φ",
+    "tweedie_p": "Tweedie power ξ",
+}
+
+
+def shore(setup: Setup, crs: str = "") -> figures.Shore:
+    """What puts a coast on the maps, if the tables or ``crs`` say where on the globe they lie."""
+    return setup.projection or (projections.Crs(crs) if crs else projections.aligned(setup.data))
+
+
+def note(chapter: Chapter, label: str, fit: SpatialFit) -> None:
+    """Keep a fit's check for the chapter's table, with the parameter that would mend a mesh."""
+    notes = [text.replace("a finer mesh", "a smaller spacing_km") for text in fit.check.notes]
+    names = {part + name: part + word for name, word in NAMES.items() for part in PARTS}
+    chapter.note(label, replace(fit.check, notes=tuple(notes)), names=names)
 
 
 def _is_density(chapter: Chapter, setup: Setup) -> bool:
@@ -24,7 +50,7 @@ def _response(chapter: Chapter, setup: Setup) -> str:
     return "Density (kg/km²)" if _is_density(chapter, setup) else setup.response
 
 
-def survey(chapter: Chapter, setup: Setup) -> None:
+def survey(chapter: Chapter, setup: Setup, shore: figures.Shore) -> None:
     used, family = setup.used, setup.options["family"]
     rows = chapter.record("rows", len(used))
     positions = chapter.record("positions", len(used.drop_duplicates(["X", "Y"])))
@@ -37,8 +63,10 @@ def survey(chapter: Chapter, setup: Setup) -> None:
         caption += f" The map is centred on longitude {lon}° and latitude {lat}°."
     if family != "gaussian":
         zeros = chapter.record("zeros", np.mean(setup.observed == 0), percent=True)
-        caption += f" The response is zero in {zeros}."
-    figure = figures.survey(used, setup.observed, _response(chapter, setup), family)
+        caption += f" The response is zero in {zeros}." * bool(chapter.value("zeros"))
+    if shore is None and not chapter.book_data:
+        caption += " To get a coast, name the projection of X and Y in the parameter crs."
+    figure = figures.survey(used, setup.observed, _response(chapter, setup), family, shore)
     chapter.figure(figure, "survey", caption, "A map of the stations, each marked by its response.")
 
 
@@ -64,58 +92,48 @@ def correlation(chapter: Chapter, distance: Array, on_mesh: Array, matern: Array
     )
 
 
-def mesh(chapter: Chapter, setup: Setup) -> None:
+def mesh(chapter: Chapter, setup: Setup, shore: figures.Shore) -> None:
     vertices = chapter.record("vertices", len(setup.mesh.vertices))
     edge = chapter.record("spacing_km", setup.mesh.spacing_km, 2)
     caption = f"The mesh of the survey has {vertices} vertices, and its edges are typically {edge} km long."
-    figure = figures.mesh_and_stations(setup.mesh, setup.used)
+    figure = figures.mesh_and_stations(setup.mesh, setup.used, shore)
     chapter.figure(figure, "mesh", caption, "A net of triangles that covers the stations.")
 
 
-def _finding(chapter: Chapter, fit: SpatialFit) -> str:
-    if not fit.check.converged:
-        return "The fit did not converge, so do not use any estimate on this page."
-    if "field" in fit.collapsed:
-        return "The data show no spatial pattern beyond the formula's terms: the field is flat."
-    finding = (
-        f"What the formula leaves unexplained comes in patches with a range of {chapter['range']} "
-        f"km and a standard deviation of {chapter['sigma_field']} on the link scale."
-    )
-    if fit.range_km < chapter.value("spacing_km") or "range_km" in fit.check.on_bound:
-        finding += " This survey and mesh cannot resolve that range, so neither number is firm."
-    return finding
-
-
 def estimates(chapter: Chapter, fit: SpatialFit) -> None:
-    chapter.check("The spatial model", fit.check)
-    chapter.record("range", fit.range_km)
+    note(chapter, "The spatial model", fit)
+    chapter.record("range", fit.range_km, 2)
     chapter.record("converged", fit.check.converged)
     for key in ("sigma_field", "phi", "tweedie_p", "log_likelihood", "aic"):
-        chapter.record(key, getattr(fit, key), 5 if key in ("log_likelihood", "aic") else 3)
-    table = fit.to_frame().reset_index()
+        chapter.record(key, getattr(fit, key), 5)
+    table = fit.to_frame().reset_index().join(fit.parameter_table()[["low", "high"]])
     table.loc[table.term.duplicated(keep="last"), "term"] += " (covariate)"  # one called phi, say
-    caption = f"The estimates of {fit.formula}, in the {fit.family} family. "
-    caption += "The fit converged, and the checks found nothing. " * fit.check.ok
+    fixed = table.index < len(fit.coefficients)
+    table.insert(1, "quantity", table.term.where(fixed, table.term.map(_worded)))
+    caption = (
+        f"The estimates of {fit.formula}, in the {fit.family.replace('_', ' ')} family. The "
+        f"log-likelihood is {chapter['log_likelihood']}, and AIC is {chapter['aic']}."
+    )
     if any(term.startswith("s(") for term in fit.terms):
         caption += (
-            "The coefficient of a smooth belongs to its line, with the sign reversed as in sdmTMB, "
-            "and its sd to its bend."
+            " A smooth's coefficient is that of its line, with the sign reversed as in sdmTMB."
         )
-    chapter.table(table, "estimates", caption, headers={"std_error": "standard error"})
-    chapter.say(
-        f"The log-likelihood is {chapter['log_likelihood']}, and AIC is {chapter['aic']}. "
-        + _finding(chapter, fit)
-    )
+    headers = {"std_error": "standard error", "low": "2.5 %", "high": "97.5 %"}
+    chapter.table(table, "estimates", caption, headers=headers, hide=["term"])
+
+
+def _worded(term: str) -> str:
+    part = next(part for part in reversed(PARTS) if term.startswith(part))
+    name = re.sub(r"^sd \(1 \| (.*)\)$", r"SD of \1", term.removeprefix(part))
+    return part + re.sub(r"^sd s\((.*)\)$", r"SD of the bend in \1", NAMES.get(name, name))
 
 
 def effects(
     chapter: Chapter, setup: Setup, curves: Mapping[str, pd.DataFrame], selection: Selection
 ) -> None:
     chapter.record("selection.failed", selection.failed)
-    if selection.failed:
-        chapter.warn(
-            f"{selection.failed} of the refits in the selection failed, and were passed over."
-        )
+    failed = f"{count(selection.failed, 'refit')} failed, and had no part in the choice"
+    chapter.note("Backward selection", failed if selection.failed else "")
     if not curves:
         chapter.say("The formula has no covariates, so there is nothing to show or to drop.")
         return
@@ -136,38 +154,37 @@ def effects(
     chapter.say(f"Backward selection {drops if selection.dropped else 'keeps every term'}.")
 
 
-def _normality(test: ResidualTest) -> str:
-    if test.rejected > test.sets / 2:
-        return "The residuals are not normal, so the model misses something and may be too sure."
-    if test.rejected > 1:
-        return "The residuals are borderline, so the model may miss something."
-    return "The residuals give no clear sign that the model is wrong."
-
-
 def residuals(chapter: Chapter, fit: SpatialFit, test: ResidualTest) -> None:
     chapter.record("residuals.sd", test.scores.std())
     chapter.record("residuals.p_value", test.p_value)
     rejected = chapter.record("residuals.sets_rejected", test.rejected)
     simulations = chapter.record("residuals.simulations", test.simulations)
     beyond = chapter.record("residuals.beyond", test.beyond)
-    chance = chapter.record(
-        "residuals.beyond_expected", len(test.scores) / (test.simulations + 1), 2
+    expected = len(test.scores) / (test.simulations + 1)
+    chance = chapter.record("residuals.beyond_expected", expected, 2)
+    doubt = "they are not normal, so the model misses something and may be too sure"
+    chapter.note("Residuals", doubt if test.rejected >= test.sets - 1 else "")
+    caption = (
+        f"The Kolmogorov–Smirnov test rejects {rejected} of the {test.sets} sets at 5 %; a right "
+        "model fails few of them, and a clearly wrong one nearly all. Observations that top all "
+        f"their {simulations} simulations number {beyond} in this set, where chance gives {chance}."
     )
-    chapter.figure(
-        figures.residuals(test.scores, fit.predict(se=False)["link"].to_numpy()),
-        "residuals",
-        f"{_normality(test)} The Kolmogorov–Smirnov test rejects {rejected} of the nine sets at 5 %. "
-        f"In this set, observations that top all their {simulations} simulations number {beyond}; "
-        f"chance gives {chance}.",
-        "Sorted residuals against normal quantiles, and residuals against the fitted values.",
-    )
+    figure = figures.residuals(test.scores, fit.predict(se=False)["link"].to_numpy())
+    alt = "Sorted residuals against normal quantiles, and residuals against the fitted values."
+    chapter.figure(figure, "residuals", caption, alt)
 
 
-def _where(chapter: Chapter, setup: Setup) -> str:
-    return "at the stations" if setup.grid is None else f"over {chapter['cells']} cells"
+def _where(setup: Setup) -> str:
+    return "at the stations" if setup.grid is None else "over the grid"
 
 
-def maps(chapter: Chapter, setup: Setup, places: pd.DataFrame, predicted: pd.DataFrame) -> None:
+def maps(
+    chapter: Chapter,
+    setup: Setup,
+    places: pd.DataFrame,
+    predicted: pd.DataFrame,
+    shore: figures.Shore,
+) -> None:
     if cells := setup.grid is not None:
         chapter.record("cells", len(places))
     least = chapter.record("se.least", predicted["se"].min(), 2)
@@ -175,91 +192,113 @@ def maps(chapter: Chapter, setup: Setup, places: pd.DataFrame, predicted: pd.Dat
     labels = places[setup.labels].rename(columns={name: f"{name}_value" for name in predicted})
     chapter.export(pd.concat([labels, predicted], axis=1), "predictions")
     zeroed = listing("the offset" if n == "offset" else f"the effect of {n}" for n in setup.without)
+    caption = (
+        f"The prediction {_where(setup)}{zeroed and f', with {zeroed} at zero'}. Its standard error "
+        f"runs from {least} to {most} on the link scale."
+    )
+    if by := setup.repeated_by:
+        *_, rows = places.groupby(by, observed=True, dropna=False).indices.values()
+        places, predicted = places.iloc[rows], predicted.iloc[rows]
+        last = listing(f"{name} {places[name].iloc[0]}" for name in by)
+        caption += f" The maps are for {last}; predictions.csv has the rest."
     response, family = _response(chapter, setup), setup.options["family"]
-    chapter.figure(
-        figures.prediction_maps(places, predicted, response, family, cells),
-        "maps",
-        f"The prediction {_where(chapter, setup)}{zeroed and f', with {zeroed} at zero'}. Its "
-        f"standard error runs from {least} to {most} on the link scale.",
-        "Four maps: the linear predictor without the field, the field, the prediction and its error.",
-    )
+    figure = figures.prediction_maps(places, predicted, response, family, cells, shore)
+    alt = "Four maps: the linear predictor without the field, the field, the prediction and its error."
+    chapter.figure(figure, "maps", caption, alt)
 
 
-def _spread(chapter: Chapter, setup: Setup) -> str:
-    return (
-        f"The mean prediction {_where(chapter, setup)} is {chapter['mean.joint.median']}"
-        f"{' kg/km²' * _is_density(chapter, setup)}, with a 95 % interval from "
-        f"{chapter['mean.joint.q025']} to {chapter['mean.joint.q975']}. That is "
-        f"{chapter['mean.width_ratio']} times as wide as independent errors would make it."
-    )
-
-
-def mean(chapter: Chapter, setup: Setup, quantiles: Array) -> None:
-    means = pd.DataFrame(quantiles.T, columns=["median", "q025", "q975"])
-    widths = means.q975 - means.q025
-    chapter.record("mean.width_ratio", widths[0] / widths[1], 2)
-    means.insert(0, "draws", ["joint", "independent"])
-    caption = f"The mean of {setup.response} {_where(chapter, setup)}, with its 95 % interval."
-    chapter.table(means, "mean", caption, headers={"q025": "2.5 %", "q975": "97.5 %"})
-    chapter.say(_spread(chapter, setup))
-
-
-def _verdict(chapter: Chapter, fit: SpatialFit, plain: SpatialFit, tested: bool) -> str:
-    moves = "lowers" if plain.aic > fit.aic else "raises"
-    verdict = f"The field {moves} AIC by {chapter['field.aic_change']}."
-    if not (fit.check.converged and plain.check.converged):
-        verdict = "AIC cannot judge the field, because one of the two fits did not converge."
-    if tested:
-        verdict += (
-            " On blocks of the map that were left out, the field predicts better in "
-            f"{chapter['validation.wins']} of {chapter['validation.folds']} folds."
+def mean(chapter: Chapter, setup: Setup, means: pd.DataFrame, by_group: pd.DataFrame) -> None:
+    joint, independent = means.q975 - means.q025
+    times = joint / independent if independent else np.nan
+    ratio = chapter.record("mean.width_ratio", times, 1)
+    chapter.record("mean.errors_add_up", times > 2)
+    headers = {"q025": "2.5 %", "q975": "97.5 %", "group": listing(setup.repeated_by)}
+    subject = f"The mean of {setup.response} {_where(setup)}"
+    if setup.repeated_by:
+        caption = (
+            f"{subject}, for each {headers['group']}, with its 95 % interval from joint draws."
         )
-    return verdict
+        chapter.table(by_group, "means", caption, headers=headers)
+        subject = "The mean over all of those together"
+    caption = f"{subject}. Joint draws make its interval about {ratio} times as wide."
+    chapter.table(means, "mean", caption, headers=headers)
 
 
 def validation(
     chapter: Chapter, fit: SpatialFit, plain: SpatialFit, tests: Sequence[CrossValidation]
 ) -> None:
-    if not plain.check.converged:
-        chapter.check("The model without a field", plain.check)
+    chapter.note("The model without a field", FitCheck(plain.check.converged))
     chapter.record("field.aic_gain", plain.aic - fit.aic)
-    chapter.record("field.aic_change", abs(plain.aic - fit.aic))
+    change = chapter.record("field.aic_change", abs(plain.aic - fit.aic))
     for name, test in zip(["with", "without"], tests, strict=False):
-        if test.failed or test.skipped:
-            chapter.warn(
-                f"Cross-validation {name} the field: {test.failed} refits failed, and {test.skipped} "
-                "rows have a factor level that no other fold has. Those rows are not scored."
-            )
-    folds = compare(*tests) if tests else pd.DataFrame()
-    if len(folds):
-        field, no_field = np.average(folds[["first", "second"]], axis=0, weights=folds.rows)
-        scores = (
-            chapter.record("validation.field", field, 4),
-            chapter.record("validation.plain", no_field, 4),
+        faults = [f"{count(test.failed, 'refit')} failed"] * bool(test.failed)
+        faults += [f"no other fold has the level of {count(test.skipped, 'row')}"] * bool(
+            test.skipped
         )
-        chapter.record("validation.wins", folds.wins.sum())
-        chapter.record("validation.folds", len(folds))
-        block = chapter.record("validation.block_km", tests[0].block_km, 2)
-        chapter.say(f"The model scores {scores[0]} with the field, and {scores[1]} without.")
-        chapter.figure(
-            figures.folds(fit.data, tests[0].predictions.fold.to_numpy()),
-            "folds",
-            f"Blocks of {block} km are dealt into folds, shown by colour. Each fold is predicted "
-            "from the others.",
-            "The stations, in square blocks of one colour each.",
-        )
-    chapter.say(_verdict(chapter, fit, plain, bool(len(folds))))
+        unscored = faults and f"{listing(faults)}, so some rows are not scored"
+        chapter.note(f"Cross-validation {name} the field", unscored or "")
+    if fit.check.converged and plain.check.converged:
+        moves = "lowers" if plain.aic > fit.aic else "raises"
+        chapter.say(f"On all the rows, the field {moves} AIC by {change}.")
 
 
-def conclude(
+def folds(
     chapter: Chapter,
-    setup: Setup,
     fit: SpatialFit,
-    plain: SpatialFit,
-    tested: bool,
-    test: ResidualTest,
+    test: CrossValidation,
+    scores: Comparison,
+    shore: figures.Shore,
 ) -> None:
-    chapter.conclude(
-        f"{_finding(chapter, fit)} {_verdict(chapter, fit, plain, tested)}",
-        f"{_spread(chapter, setup)} {_normality(test)}",
+    field = chapter.record("validation.field", scores.first, 4)
+    plain = chapter.record("validation.plain", scores.second, 4)
+    error = chapter.record("validation.error", scores.error, 1)
+    chapter.record("validation.wins", scores.wins)
+    chapter.record("validation.folds", scores.folds)
+    block = chapter.record("validation.block_km", test.block_km, 2)
+    figure = figures.folds(fit.data, test.predictions.fold.to_numpy(), shore)
+    caption = f"Blocks of {block} km are dealt into folds, shown by colour."
+    chapter.figure(figure, "folds", caption, "The stations, in square blocks of one colour each.")
+    chapter.say(
+        f"On the blocks that were left out, the model scores {field} with the field and {plain} "
+        f"without. The difference has a standard error of {error}; within two of those, it is a "
+        "toss-up which model predicts better."
     )
+
+
+def _patches(chapter: Chapter, setup: Setup, fit: SpatialFit) -> str:
+    subject = setup.response
+    if chapter.real_data and _is_density(chapter, setup):
+        subject = "the density of Pacific cod"
+    named = listing(setup.covariates) if len(setup.covariates) <= MOST_NAMED else "the covariates"
+    opening = f"Once we allow for {named}," if named else "Over this survey,"
+    if not fit.sigma_field > 0:
+        return f"{opening} {subject} shows no spatial pattern: the field is flat."
+    row = fit.parameter_table().iloc[len(fit.coefficients) :].set_index("parameter")
+    low, high = row[row.index.str.endswith("range_km")].iloc[-1][["low", "high"]]
+    ends = f"95 % interval {number(low, 2)} to {number(high, 2)}"
+    size = f"about {chapter['range']} km across ({ends}), so a station says little beyond that"
+    if fit.range_km < chapter.value("spacing_km") or not high < 100 * low:
+        size = "of a size that this survey and mesh cannot resolve"
+    if chapter.value("field.aic_gain") < 2:
+        return f"{opening} {subject} shows no clear spatial pattern: by AIC, a field adds little."
+    return f"{opening} {subject} comes in patches {size}."
+
+
+def conclude(chapter: Chapter, setup: Setup, fit: SpatialFit, by_group: pd.DataFrame) -> None:
+    if not fit.check.converged:
+        chapter.conclude("The fit did not converge, so do not use any estimate on this page.")
+        return
+
+    def stated(key: str) -> str:
+        middle, low, high = (chapter[f"{key}.{name}"] for name in ("median", "q025", "q975"))
+        return f"{middle}{' kg/km²' * _is_density(chapter, setup)} ({low} to {high})"
+
+    mean = f"is {stated('mean.joint')}"
+    if setup.repeated_by:
+        ends = by_group.sort_values("median").group.iloc[[0, -1]]
+        least, most = (f"{stated(f'means.{group}')} in {group}" for group in ends)
+        mean = f"runs from {least} to {most}"
+    answer = f"{_patches(chapter, setup, fit)} Its mean {_where(setup)} {mean}."
+    if chapter.value("mean.errors_add_up"):
+        answer += " Neighbours err together, so taking them as independent would claim far more precision."
+    chapter.conclude(answer)

@@ -2,12 +2,11 @@
 
 from collections.abc import Mapping, Sequence
 
-import numpy as np
 import pandas as pd
 
+from helpers.chapters.spatial_models import page
 from helpers.models.spatial import SpatialFit
 from helpers.publishing.chapter import Chapter
-from helpers.words import listing, plural
 
 QUANTITIES = ["log_likelihood", "range_km", "sigma_field", "phi", "tweedie_p"]
 QUOTED = {
@@ -19,22 +18,26 @@ QUOTED = {
 
 def beside(chapter: Chapter, refits: Mapping[str, Sequence[SpatialFit]]) -> None:
     """``refits`` has each quoted model on a lattice like sdmTMB's mesh, and on the chapter's."""
-    rows, doubts = [], dict[str, list[str]]()
+    rows = []
     for model, (alike, above) in refits.items():
-        for fit in (alike, above):
-            if fit.mesh and not fit.check.ok:
-                km = fit.mesh.spacing_km
-                doubt = f"{km:.2g} km lattice the check objects to the {{}}: {fit.check.verdict}"
-                doubts.setdefault(doubt, []).append(model)
+        page.note(chapter, f"The {model} model at 16 km", alike)
+        page.note(chapter, f"The {model} model at {chapter['spacing_km']} km", above)
+        known = alike.parameter_table().set_index("parameter").reindex(QUANTITIES)
         for name, value in zip(QUANTITIES, QUOTED[model], strict=False):
             chapter.record(f"published.{model}.{name}", value)
-            estimate, error = getattr(alike, name), alike.to_frame().std_error.get(name, np.nan)
-            interval = estimate * np.exp(np.array([-1.96, 1.96]) * error / estimate)
-            rows.append((model, name, value, estimate, *interval, getattr(above, name)))
+            ends = known.low[name], known.high[name]
+            rows.append((model, name, value, getattr(alike, name), *ends, getattr(above, name)))
     table = pd.DataFrame(
         rows, columns=["model", "quantity", "sdmtmb", "alike", "low", "high", "above"]
     )
-    headers = {"sdmtmb": "sdmTMB", "alike": "16 km", "low": "2.5 %", "high": "97.5 %"}
+    table.insert(2, "of", table.quantity.replace(page.NAMES | {"log_likelihood": "log-likelihood"}))
+    headers = {
+        "of": "quantity",
+        "sdmtmb": "sdmTMB",
+        "alike": "16 km",
+        "low": "2.5 %",
+        "high": "97.5 %",
+    }
     chapter.table(
         table,
         "sdmtmb",
@@ -43,6 +46,7 @@ def beside(chapter: Chapter, refits: Mapping[str, Sequence[SpatialFit]]) -> None
         "density. The third is this chapter's default.",
         key="sdmtmb.{model}.{quantity}",
         headers=headers | {"above": f"{chapter['spacing_km']} km"},
+        hide=["quantity"],
         digits={"sdmtmb": 4, "alike": 4, "above": 4},
     )
     bounded = table.dropna()
@@ -53,15 +57,9 @@ def beside(chapter: Chapter, refits: Mapping[str, Sequence[SpatialFit]]) -> None
     effect = chapter.record(
         "sdmtmb.mesh_effect", abs(above.log_likelihood - alike.log_likelihood), 2
     )
-    outside = listing(apart.quantity + " of the " + apart.model + " model")
     chapter.say(
-        f"Of sdmTMB's {compared} estimates, {inside} lie inside our intervals on the 16 km "
-        f"lattice{outside and f'; the exceptions are {outside}'}.",
-        *(
-            f"On the {doubt.format(listing(which) + ' ' + plural(len(which), 'model'))}. That makes "
-            "the comparison of range and σ a weak one."
-            for doubt, which in doubts.items()
-        ),
+        f"Of sdmTMB's {compared} estimates, {inside} lie inside our intervals on the 16 km lattice. "
+        "That is a weak test where the range is shorter than the edges, as those intervals are wide.",
         f"The mesh matters. For the smooth model, our two meshes differ by {effect} in "
         "log-likelihood, so compare models by AIC only on one and the same mesh.",
     )

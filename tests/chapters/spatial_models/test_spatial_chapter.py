@@ -104,6 +104,8 @@ def test_warnings(given, message, survey, mesh):
         (lambda s, m: {"data": s.assign(X=s.X + 100), **m}, "outside the mesh"),
         (lambda s, m: {"data": s, "grid": GRID.assign(year=1999)}, "out of the grid"),
         (lambda s, m: {"data": s, "spacing_km": 0.01}, "limit of 20,000"),
+        (lambda s, m: {"data": s, "crs": "EPSG:4326"}, "EPSG code of the projection"),
+        (lambda s, m: {"data": s, "crs": "zone 33"}, "EPSG code of the projection"),
         (lambda s, m: {"data": s, "offset": "effort"}, 'no column "effort"'),
         (lambda s, m: {"data": s.astype(str).replace({"depth": {"140.0": "14O"}})}, '"14O"'),
     ],
@@ -143,3 +145,18 @@ def test_three_stations_with_nothing_between_them(tmp_path):
     assert (results["values"]["sigma_field"], results["values"]["range"]) == (0, None)
     assert "the field is flat" in page
     assert "no cross-validation" in " ".join(results["warnings"])
+
+
+@pytest.mark.slow
+def test_a_delta_model_with_a_direction_on_a_grid_for_each_year(survey, tmp_path):
+    grid = GRID.merge(survey[["year"]].drop_duplicates(), how="cross")
+    formula = "density ~ factor(year) + log(depth)"
+    model = {"formula": formula, "family": "delta_gamma", "anisotropy": True}
+    options = {"spacing_km": 30, "folds": 2, "draws": 200, "crs": "32633"}
+    results, page = run(tmp_path, {"data": survey, "grid": grid}, **model, **options)
+    mesh = load(data=survey, grid=grid, spacing_km=30).mesh
+    fit, values = spatial.fit(data=survey, mesh=mesh, **model), results["values"]
+    assert values["log_likelihood"] == pytest.approx(fit.log_likelihood, abs=1e-3)
+    for year, mean in fit.predict(grid).response.groupby(grid.year).mean().items():
+        assert values[f"means.{year}.q025"] < mean < values[f"means.{year}.q975"]
+    assert "runs from" in page

@@ -1,8 +1,12 @@
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
 
 from helpers.models import fjords
+from helpers.models.fjords.components import normality
+from helpers.models.fjords.diet import shares_differ
+from helpers.models.fjords.stomachs import shapes
 
 
 def test_composition_agrees_with_a_loop(tables):
@@ -82,3 +86,58 @@ def test_areas_share_a_mesh_only_where_their_cells_touch(tables):
     for table in (tables["hauls"], tables["grid"]):
         table.loc[table.area == "South", "lon"] -= 24 / (111.2 * np.cos(np.radians(47)))
     assert len(set(fjords.prepare(**tables).mesh.pieces)) == 1
+
+
+def test_the_intervals_of_the_curve_are_those_of_a_regression():
+    rng = np.random.default_rng(0)
+    length = rng.uniform(20, 90, 12)
+    weight = 0.007 * length**3.1 * rng.lognormal(0, 0.2, 12)
+    table = fjords.fit_length_weight(length, weight).parameter_table(0.9).set_index("parameter")
+    line, t = stats.linregress(np.log(length), np.log(weight)), stats.t.interval(0.9, 10)
+    ends = table[["low", "high"]]
+    assert np.allclose(ends.loc["b"], line.slope + line.stderr * np.array(t))
+    assert np.allclose(np.log(ends.loc["a"]), line.intercept + line.intercept_stderr * np.array(t))
+    chi2 = 10 * (table.estimate["sigma"] / ends.loc["sigma"]) ** 2
+    assert np.allclose(stats.chi2.cdf(chi2, 10), [0.95, 0.05])
+    assert set(fjords.fit_length_weight([], []).parameter_table().note) == {"not fitted"}
+
+
+def test_shapes_are_named_from_the_fitted_curve():
+    x = np.linspace(0, 1, 11)
+    curves = {
+        "hump": 2 - 4 * (x - 0.4) ** 2,
+        "hollow": 1 + (x - 0.5) ** 2,
+        "up": 1 + x,
+        "down": 2 - x,
+    }
+    table = (
+        pd.DataFrame(curves)
+        .assign(value=x)
+        .melt("value", var_name="covariate", value_name="fitted")
+    )
+    found = shapes(table).set_index("covariate")
+    assert found.peak["hump"] == pytest.approx(0.4)
+    assert (found[["humped", "hollow", "rises"]].to_numpy() == np.eye(4, 3)).all()
+
+
+def test_the_fitted_effects_owe_nothing_to_the_seed(tables):
+    survey = fjords.prepare(**tables)
+    model = fjords.fit_stomachs(survey, "weight")
+    first, second = (fjords.effects(survey, model, np.random.default_rng(s), 50) for s in (1, 2))
+    assert first.fitted.equals(second.fitted) and not first["mean"].equals(second["mean"])
+    assert first.fitted.iloc[-1] == pytest.approx(survey.fish.prey_g.mean(), rel=0.05)
+    assert model.parameter_table().estimate.iloc[0] == model.fit.coefficients.estimate.iloc[0]
+
+
+def test_shares_differ_only_if_two_intervals_lie_apart():
+    shares = pd.DataFrame({"low": [0.1, 0.15, 0.3, np.nan], "high": [0.2, 0.35, 0.4, np.nan]})
+    assert [shares_differ(shares.iloc[rows]) for rows in ([0, 1], [0, 2], [0, 3])] == [
+        False,
+        True,
+        None,
+    ]
+
+
+def test_normality_tells_a_skewed_sample():
+    normal = stats.norm.ppf((np.arange(300) + 0.5) / 300)
+    assert normality({"a": normal, "b": np.exp(normal) - 1}).normal.tolist() == [True, False]

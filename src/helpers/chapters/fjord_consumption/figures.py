@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+from matplotlib import ticker
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -60,6 +61,11 @@ def _intervals(
     if drawn:
         axes.set_xscale("log")
         style.log_axis(axes, "x")
+        low, high = axes.get_xlim()
+        if high < 5 * low:
+            axes.xaxis.set_major_locator(ticker.MaxNLocator(3))
+        if high > 10_000:  # as 200 k and 1.5 M, which fit a narrow panel
+            axes.xaxis.set_major_formatter(ticker.EngFormatter())
 
 
 def _of(summary: pd.DataFrame, quantity: str) -> pd.DataFrame:
@@ -67,7 +73,7 @@ def _of(summary: pd.DataFrame, quantity: str) -> pd.DataFrame:
 
 
 def densities(survey: Survey, maps: pd.DataFrame, truth: pd.DataFrame | None = None) -> Figure:
-    """Box plots of the three predicted densities over the cells of each stratum."""
+    """Box plots of the predicted densities over the cells of each stratum."""
     strata = _strata(maps)
     figure, (axes,) = _rows(strata)
     kinds = {
@@ -75,7 +81,8 @@ def densities(survey: Survey, maps: pd.DataFrame, truth: pd.DataFrame | None = N
         "predator": (f"Predator: {short(survey.predator, 20)}", style.COD),
         "all_predators": ("All predators", style.PLANKTON),
     }
-    for offset, (column, (label, colour)) in zip(_offsets(3), kinds.items(), strict=True):
+    kinds = {column: kind for column, kind in kinds.items() if column in maps}
+    for offset, (column, (label, colour)) in zip(_offsets(len(kinds)), kinds.items(), strict=True):
         cells = maps[maps[column] > 0]
         spread = cells.groupby(STRATUM)[column].quantile([0.025, 0.25, 0.5, 0.75, 0.975]).unstack()
         q, y = strata.join(spread, on=STRATUM), np.arange(len(strata)) + offset
@@ -148,5 +155,22 @@ def joint_and_independent(result: Consumption, truth: pd.DataFrame | None = None
         ]
         _intervals(axes, strata, series, truth)
         axes.set(title=title, xlabel="Tonnes")
+    style.legend(figure, panels)
+    return figure
+
+
+def real_and_simulated(real: pd.DataFrame, simulated: pd.DataFrame) -> Figure:
+    """Each haul's density of cod against its depth, a panel for each fjord."""
+    areas = sorted(set(real.area))
+    figure, panels = style.panels(len(areas), columns=3, height=2.7, sharex=True, sharey=True)
+    layers = (simulated, "Simulated hauls", "x", "#AAAAAA"), (real, "Real hauls", "o", style.COD)
+    for axes, area in zip(panels, areas, strict=True):
+        for hauls, label, marker, colour in layers:
+            rows = hauls[(hauls.area == area) & (hauls.kg_km2 > 0)]
+            axes.plot(rows.depth_m, rows.kg_km2, marker, color=colour, markersize=3.5, label=label)
+        axes.set(title=area, yscale="log")
+    style.log_axis(panels[0])
+    panels[0].set_ylabel("Density of cod (kg/km²)")
+    figure.supxlabel("Bottom depth (m)")
     style.legend(figure, panels)
     return figure

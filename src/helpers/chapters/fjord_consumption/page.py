@@ -9,17 +9,18 @@ from helpers.chapters.fjord_consumption import figures
 from helpers.chapters.fjord_diet import fits, maps
 from helpers.chapters.fjord_diet.figures import short
 from helpers.data.simulate.fjords import world
+from helpers.inference.checks import FitCheck
 from helpers.models.fjords import Component, Consumption, LengthWeight, Survey
 from helpers.models.fjords.consumption import QUANTITIES, STRATUM
 from helpers.publishing.chapter import Chapter
+from helpers.words import number
 
 KEY = "{area}.{period}"
 
 
-def stations(chapter: Chapter, survey: Survey) -> None:
-    grey = " Grey cells are left out." * bool(survey.cells.excluded.any())
-    alt = "Maps of bottom depth, with a mark for each haul."
-    chapter.figure(maps.stations(survey), "stations", f"The hauls, over the grid.{grey}", alt)
+def stations(chapter: Chapter, survey: Survey, grid: pd.DataFrame) -> None:
+    chapter.export(grid, "grid")
+    fits.stations(chapter, survey, "The hauls, over the grid.")
     km2 = survey.cells[~survey.cells.excluded].groupby(STRATUM).cell_km2.sum().rename("km2")
     sizes = survey.to_frame().drop(columns="stomachs").join(km2, on=STRATUM)
     caption = "The sample sizes, and the area that the totals cover."
@@ -27,28 +28,9 @@ def stations(chapter: Chapter, survey: Survey) -> None:
     chapter.table(sizes, "samples", caption, key=KEY, headers=headers)
 
 
-def selection(chapter: Chapter, survey: Survey, models: Mapping[str, Component]) -> None:
-    kept = {name: fits.kept(model) for name, model in models.items()}
-    caption = (
-        "The rise in AIC when a covariate is left out; a negative one is dropped. "
-        f"AIC keeps {kept['prey']} for the density of {survey.prey}, {kept['predator']} for that "
-        f"of {survey.predator}, and {kept['all_predators']} for all predators."
-    )
-    chapter.table(
-        fits.evidence(models), "selection", caption, key="delta_aic.{covariate}", digits=2
-    )
-    caption = f"The variance parameters; an SD is on the log scale. {fits.collapsed(models)}"
-    chapter.table(fits.spreads(models), "variances", caption, key="fit.{parameter}", digits=2)
-    for name, model in models.items():
-        chapter.export(model.to_frame(), f"models-{name}")
-        chapter.check(f"The {name.replace('_', ' ')} model", model.check)
-        for column in model.candidates:
-            chapter.record(f"{name}.keeps.{column}", column in model.covariates)
-
-
 def predator_effect(chapter: Chapter, gain: float) -> None:
+    chapter.note("The predator's effect on the prey", FitCheck(converged=not np.isnan(gain)))
     if np.isnan(gain):
-        chapter.warn("The test of the predator's effect on the prey's density did not converge.")
         return
     chapter.record("prey.drops.log_predator", gain <= 0)
     change = chapter.record("prey.predator_aic_change", abs(round(gain, 1)), 2)
@@ -65,6 +47,7 @@ def densities(chapter: Chapter, survey: Survey, densities: pd.DataFrame) -> None
     truth = fits.truth_of(chapter, survey)
     true_cells = truth.at(survey.cells) if truth else None
     kinds = {"prey": survey.prey, "predator": survey.predator, "all_predators": "all predators"}
+    kinds = {column: name for column, name in kinds.items() if column in densities}
     chapter.export(densities[[*STRATUM, "lon", "lat", *kinds]], "cells")
     middle = densities.groupby(STRATUM)[list(kinds)].median()
     chapter.table(middle.reset_index(), "densities", key=KEY + ".density", show=False)
@@ -79,26 +62,18 @@ def densities(chapter: Chapter, survey: Survey, densities: pd.DataFrame) -> None
         if true is not None:
             logs = values.transform(np.log), true.where(values.notna()).transform(np.log)
             agreement = chapter.record(f"{column}.map_correlation", logs[0].corr(logs[1]), 2)
-            caption += f" On the log scale its correlation with the truth is {agreement}."
+            caption += f" On the log scale, this map's correlation with the truth is {agreement}."
         figure = maps.surface(survey, values, f"Density of {short(name)} (kg/nmi)", true)
         alt = f"Maps of the predicted density of {name}."
         chapter.figure(figure, f"map-{column}", caption + maps.key_note(values), alt)
-    caption = "The spread over the cells: the median, the middle half and the middle 95 %. "
-    if len(middle) > 1:
-        prey, predator = (" in ".join(middle[of].idxmax()) for of in ("prey", "predator"))
-        caption += (
-            f"The median density of {survey.prey} is highest in {prey}, and that of "
-            f"{survey.predator} in {predator}."
-        )
-    alt = (
-        "Box plots of the three predicted densities in each area and period, on a logarithmic axis."
-    )
+    caption = "The spread over the cells: the median, the middle half and the middle 95 %."
+    alt = "Box plots of the predicted densities in each area and period, on a logarithmic axis."
     figure = figures.densities(survey, densities, true_cells)
     chapter.figure(figure, "densities", caption + figures.cut_note(densities), alt)
 
 
 def length_weight(chapter: Chapter, survey: Survey, curve: LengthWeight) -> None:
-    chapter.check("The length-weight curve", curve.check)
+    chapter.note("Length-weight curve", curve.check)
     a, b = (
         chapter.record("length_weight.a", curve.a, 2),
         chapter.record("length_weight.b", curve.b, 4),
@@ -116,36 +91,13 @@ def _true_totals(chapter: Chapter, survey: Survey, result: Consumption) -> pd.Da
     return truth.totals(result.days, result.half_life_days) if truth else None
 
 
-def _stated(chapter: Chapter, row: pd.Series, unit: str = "") -> str:
-    key = f"{row.area}.{row.period}.{row.quantity}"
-    return (
-        f"{chapter[f'{key}.median']}{unit} ({chapter[f'{key}.q025']} to {chapter[f'{key}.q975']})"
-    )
-
-
-def _answer(chapter: Chapter, survey: Survey, result: Consumption) -> str:
-    ranked = result.to_frame().dropna(subset="median").sort_values("median", kind="stable")
-    spans = {}
-    for quantity, rows in ranked.groupby("quantity"):
-        unit = " t" * (quantity == "consumption_tonnes")
-        ends = [
-            f"{_stated(chapter, rows.iloc[i], unit)} in {fits.place(rows.iloc[i])}" for i in (0, -1)
-        ]
-        spans[quantity] = f"runs from {ends[0]} to {ends[1]}" if len(rows) > 1 else f"is {ends[0]}"
-    eaten = f"{survey.prey} eaten by {survey.predator}"
-    if not spans:
-        return f"The data give no estimate of the {eaten}."
-    answer = (
-        f"The estimate of {eaten} in {chapter['days']} days {spans['consumption_tonnes']}. The "
-        "brackets hold 95 % intervals."
-    )
-    if "per_prey_biomass" in spans:
-        answer += f" As a multiple of the prey's biomass, it {spans['per_prey_biomass']}."
-    return answer
+def _stated(row: pd.Series, unit: str = "") -> str:
+    middle, low, high = (number(row[name], 2) for name in ("median", "q025", "q975"))
+    return f"{middle}{unit} ({low} to {high})"
 
 
 def consumption(chapter: Chapter, survey: Survey, result: Consumption) -> None:
-    chapter.check("Consumption", result.check)
+    chapter.note("Consumption", result.check)
     chapter.record("failed_draws", result.failed)
     chapter.record("days", result.days)
     draws = chapter.record("draws", result.draws.draw.nunique())
@@ -156,14 +108,16 @@ def consumption(chapter: Chapter, survey: Survey, result: Consumption) -> None:
     for quantity in QUANTITIES:
         for extreme, pick in (("highest", "max"), ("lowest", "min")):
             fits.record_extreme(chapter, medians[quantity].dropna(), f"{quantity}.{extreme}", pick)
-    caption = _answer(chapter, survey, result)
+    caption = (
+        f"What is eaten in {chapter['days']} days, beside the two stocks, with 95 % intervals."
+    )
     if (summary["median"] == 0).any():
         caption += " A zero has no place on these logarithmic axes."
     figure = figures.estimates(survey, result, _true_totals(chapter, survey, result))
     alt = "Medians and intervals of consumption and both biomasses, and of consumption over each biomass."
     chapter.figure(figure, "consumption", caption + figures.cut_note(summary), alt)
     shown = result.to_frame()
-    shown["text"] = [_stated(chapter, row) for _, row in shown.iterrows()]
+    shown["text"] = [_stated(row) for _, row in shown.iterrows()]
     shown = shown.pivot(index=STRATUM, columns="quantity", values="text").reset_index()
     headers = dict(
         zip(QUANTITIES, ["tonnes eaten", "÷ prey biomass", "÷ predator biomass"], strict=True)
@@ -177,20 +131,17 @@ def consumption(chapter: Chapter, survey: Survey, result: Consumption) -> None:
         )
 
 
-def _lesson(chapter: Chapter) -> str:
-    return (
-        "With independent cells, the interval of the predator's biomass is typically "
-        f"{chapter['independent.width.predator_tonnes']} as wide as with joint draws, and that of "
-        f"consumption {chapter['independent.width.consumption_tonnes']}."
-    )
-
-
 def independent(chapter: Chapter, survey: Survey, result: Consumption, widths: pd.Series) -> None:
     summary = result.summary(independent=True)
     chapter.table(summary, "independent", key=KEY + ".independent.{quantity}", show=False)
     for quantity in ("predator_tonnes", "consumption_tonnes"):
         chapter.record(f"independent.width.{quantity}", widths[quantity], percent=True)
-    caption = f"{_lesson(chapter)} The latter still has the errors of H, temperature and size."
+    caption = (
+        "With independent cells, the interval of the predator's biomass is typically "
+        f"{chapter['independent.width.predator_tonnes']} as wide as with joint draws. That of "
+        f"consumption, at {chapter['independent.width.consumption_tonnes']}, still has the errors "
+        "of H, temperature and size."
+    )
     figure = figures.joint_and_independent(result, _true_totals(chapter, survey, result))
     alt = "For each stratum, intervals from joint draws above those from independent cells."
     chapter.figure(figure, "joint", caption, alt)
@@ -229,15 +180,38 @@ def beside_truth(chapter: Chapter, survey: Survey, result: Consumption) -> None:
     )
 
 
-def published(chapter: Chapter, paper: pd.DataFrame) -> None:
-    headers = dict(zip(QUANTITIES, ["tonnes", "÷ shrimp biomass", "÷ cod biomass"], strict=True))
-    caption = "The paper's medians of shrimp eaten by cod in 90 days."
-    table = paper.reset_index(names="area")
-    chapter.table(table, "published", caption, key="published.{area}", headers=headers, uses=[])
+def conclude(
+    chapter: Chapter,
+    survey: Survey,
+    result: Consumption,
+    models: Mapping[str, Component],
+    last: str,
+) -> None:
+    """``last`` is a closing sentence that only the book's own survey has."""
+    rows = result.to_frame().dropna(subset="median").sort_values("median", kind="stable")
+    tonnes, ratios = (rows[rows.quantity == quantity] for quantity in QUANTITIES[:2])
+    opening = f"In this {'simulated ' * chapter.book_data}survey, {survey.predator} eat"
+    within = f"{survey.prey} in {chapter['days']} days"
+    if tonnes.empty:
+        answer = f"The data give no estimate of the {survey.prey} that {survey.predator} eat."
+    elif len(ratios) < 2:
+        row = tonnes.iloc[-1]
+        answer = f"{opening} {_stated(row, ' t')} of {within}"
+        answer += f" in {fits.place(row)}." if len(survey.to_frame()) > 1 else "."
+        for _, ratio in ratios[(ratios[STRATUM] == row[STRATUM]).all(axis=1)].iterrows():
+            answer += f" That is {_part(ratio)} of the stock that the trawl finds."
+    else:
+        least, most = _part(ratios.iloc[0]), _part(ratios.iloc[-1])
+        answer = f"{opening} between {least} and {most} of an area's {within}."
+        if not last:
+            row = tonnes.iloc[-1]
+            answer += (
+                f" Predation is heaviest in {fits.place(ratios.iloc[-1])}. The largest total is "
+                f"{_stated(row, ' t')}, in {fits.place(row)}."
+            )
+    chapter.conclude(f"{answer} {last}".strip(), caveat=fits.caveat(models))
 
 
-def conclude(chapter: Chapter, survey: Survey, result: Consumption) -> None:
-    opening = "The survey is simulated. " * chapter.book_data
-    if not result.check.converged:
-        opening += "A model did not converge, so do not rely on these numbers. "
-    chapter.conclude(opening + _answer(chapter, survey, result), _lesson(chapter))
+def _part(row: pd.Series) -> str:
+    middle, low, high = (number(100 * row[name], 2) for name in ("median", "q025", "q975"))
+    return f"{middle} % ({low} to {high} %)"

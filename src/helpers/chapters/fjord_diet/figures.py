@@ -88,6 +88,8 @@ def effects(
         "prey_density": f"Density of {prey} ({units[0]})",
         "predator_density": f"Density of {short(survey.predator, 16)} ({units[1]})",
     }
+    if 1 == (table.covariate == "species").sum() < len(table):  # one species compares with none
+        table = table[table.covariate != "species"]
     figure, panels = style.panels(table.covariate.nunique(), height=2.4)
     for axes, (covariate, rows) in zip(panels, table.groupby("covariate", sort=False), strict=True):
         if covariate == "species":
@@ -115,7 +117,7 @@ def effects(
     figure.supylabel(
         f"Stomachs with {prey} (%)" if occurrence else f"Weight of {prey} (g a stomach)"
     )
-    if len(panels) > 1:
+    if (table.covariate != "species").any():
         style.legend(figure, panels)
     return figure
 

@@ -1,10 +1,12 @@
 """The part of the page that both fjord chapters have: their models, recorded and worded."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
 
 import pandas as pd
 
-from helpers.chapters.fjord_diet import figures
+from helpers.chapters.fjord_diet import figures, maps
 from helpers.data.simulate.fjords import sampling
 from helpers.data.simulate.fjords.truth import Truth
 from helpers.inference.arrays import Array
@@ -28,6 +30,11 @@ SPREADS = {
     "phi": "Dispersion φ",
     "tweedie_p": "Tweedie power p",
 }
+NAMES = {"sigma_field": "the field's SD", "range_km": "the range", "phi": "φ", "tweedie_p": "ξ"}
+GROUPS = {"(1 | season)": "seasons", "(1 | species)": "species", "(1 | haul_id)": "hauls"}
+NAMES |= {f"sd {term}": f"the SD of {name}" for term, name in GROUPS.items()}
+NAMES |= COVARIATES | {f"s({column})": name for column, name in COVARIATES.items()}
+Uses = Sequence[str] | None
 
 
 def evidence(models: Mapping[str, Component]) -> pd.DataFrame:
@@ -43,17 +50,18 @@ def spreads(models: Mapping[str, Component]) -> pd.DataFrame:
     return table.dropna(how="all").rename(SPREADS).reset_index(names="parameter")
 
 
-def kept(model: Component) -> str:
+def kept(model: Component, most: int | None = None) -> str:
     """The covariates that the selection kept, the strongest first."""
     strength = model.evidence()[list(model.covariates)].sort_values(ascending=False)
-    return listing(COVARIATES[column] for column in strength.index) or "none of the covariates"
+    return (
+        listing(COVARIATES[column] for column in strength.index[:most]) or "none of the covariates"
+    )
 
 
 def collapsed(models: Mapping[str, Component]) -> str:
-    """A sentence on the variances that went to zero, or that none did."""
+    """A sentence on the variances that went to zero. The notebooks of release 0.1.0 call it."""
     words = {f"s({column})": f"the bend in {name}" for column, name in COVARIATES.items()}
-    words |= {"field": "the field", "(1 | season)": "seasons", "(1 | species)": "species"}
-    words |= {"(1 | haul_id)": "hauls"}
+    words |= {"field": "the field"} | GROUPS
     found = [
         f"{listing(words.get(term, term) for term in model.fit.collapsed)} ({name.replace('_', ' ')})"
         for name, model in models.items()
@@ -67,7 +75,7 @@ def collapsed(models: Mapping[str, Component]) -> str:
 def verdict(tests: pd.DataFrame) -> str:
     """The result of ``normality`` in words."""
     off = listing(tests.model[~tests.normal].str.replace("_", " "))
-    found = f"finds a departure for {off}, so distrust those intervals" if off else "finds none"
+    found = f"finds a departure for {off}" if off else "finds none"
     return f"A departure from the line means a poor fit. A Kolmogorov–Smirnov test {found}."
 
 
@@ -89,13 +97,63 @@ def record_extreme(chapter: Chapter, values: pd.Series, key: str, pick: str) -> 
         chapter.record(f"{area}.{period}.{key}", flag)
 
 
+def stations(chapter: Chapter, survey: Survey, caption: str) -> None:
+    if maps.apart(survey):
+        caption += " Separate areas and periods are drawn side by side, at one scale."
+    caption += " Grey cells lie outside the predator's range." * bool(survey.cells.excluded.any())
+    alt = "Maps of bottom depth, with a mark for each haul."
+    chapter.figure(maps.stations(survey), "stations", caption, alt)
+
+
+def note(chapter: Chapter, label: str, model: Component) -> None:
+    """Keep a model's check for the chapter's table."""
+    fixed = [
+        f"it is {value:g} throughout {name}, left out" for name, value in model.constant.items()
+    ]
+    check = replace(model.check, notes=(*model.check.notes, *fixed))
+    chapter.note(label, check, names=NAMES)
+
+
+def selection(
+    chapter: Chapter, models: Mapping[str, Component], prefix: str = "", uses: Uses = None
+) -> None:
+    name = prefix.replace(".", "-")
+    for of, model in models.items():
+        chapter.export(model.to_frame(), f"{name}models-{of}")
+        note(chapter, _label(prefix, of), model)
+        for column in model.candidates:
+            chapter.record(f"{prefix}{of}.keeps.{column}", column in model.covariates)
+            chapter.record(f"{prefix}{of}.drops.{column}", column not in model.covariates)
+    caption = "The rise in AIC when a covariate is left out of a model. Below zero, it is dropped."
+    key = prefix + "delta_aic.{covariate}"
+    chapter.table(evidence(models), f"{name}selection", caption, key=key, digits=2, uses=uses)
+    table = spreads(models)
+    table.insert(1, "quantity", table.parameter.replace("Tweedie power p", "Tweedie power ξ"))
+    caption = "The variance parameters. An SD is on the scale of η; at 0, the term is not needed."
+    options: dict[str, Any] = {"key": prefix + "fit.{parameter}", "hide": ["parameter"]}
+    chapter.table(table, f"{name}variances", caption, digits=2, uses=uses, **options)
+
+
+def _label(prefix: str, of: str) -> str:
+    return f"{prefix.replace('.', ' ')}{of.replace('_', ' ')} model".capitalize()
+
+
 def residuals(
-    chapter: Chapter,
-    scores: Mapping[str, Array],
-    alt: str = "Sorted residuals of each model against normal quantiles, along a diagonal line.",
-    prefix: str = "",
-    uses: Sequence[str] | None = None,
+    chapter: Chapter, scores: Mapping[str, Array], prefix: str = "", show: bool = True
 ) -> None:
     name, tests = prefix.replace(".", "-") + "residuals", normality(scores)
     chapter.table(tests, name, key=prefix + "{model}.residuals", show=False)
-    chapter.figure(figures.residuals(scores), name, verdict(tests), alt, uses=uses)
+    for of, normal in zip(tests.model, tests.normal, strict=True):
+        doubt = (
+            "they fail the test at 1 %; if they do with another seed too, distrust the intervals"
+        )
+        chapter.note(f"{_label(prefix, of)}, residuals", "" if normal else doubt)
+    if show:
+        alt = "Sorted residuals of each model against normal quantiles, along a diagonal line."
+        chapter.figure(figures.residuals(scores), name, verdict(tests), alt)
+
+
+def caveat(models: Mapping[str, Component]) -> str:
+    """The warning that belongs beside the answer, if there is one."""
+    failed = any(not model.check.converged for model in models.values())
+    return "A model did not converge, so do not rely on what it gives." * failed

@@ -11,8 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import Collection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.patches import PathPatch, Rectangle
-from matplotlib.path import Path
+from matplotlib.patches import Rectangle
 from matplotlib.patheffects import withStroke
 from shapely.affinity import translate
 
@@ -22,6 +21,7 @@ from helpers.plots import maps, style
 
 MOST_TILES = 6  # with more, the last period alone is shown; with still more, one true map
 MOST_NAMES = 8
+STRIP_KM = 0.8
 NO_VALUE = "#BBBBBB"
 
 
@@ -90,7 +90,25 @@ def _tiles(survey: Survey) -> list[Tile]:
     return tiles
 
 
-def _page(tiles: list[Tile], count: int) -> tuple[Figure, list[Axes]]:
+def apart(survey: Survey) -> bool:
+    """Whether the maps of a survey have more than one tile."""
+    return len(_tiles(survey)) > 1
+
+
+def _land(survey: Survey, tile: Tile) -> shapely.Geometry:
+    """The land of a tile, where it lies on the page. A known outline overrules the world's."""
+    box = translate(tile.box, *-tile.shift)
+    land = maps.land_km(survey.projection, box.bounds) if survey.projection else shapely.Polygon()
+    land = land.buffer(0)
+    if tile.water:
+        water = shapely.union_all(tile.water)
+        # The world's shore is coarser. Sea that it puts in a thin strip beside the outline is land.
+        sea = (box - land - water).buffer(-STRIP_KM).buffer(2 * STRIP_KM) - land
+        land = box - sea - water
+    return translate(land & box, *tile.shift)
+
+
+def _page(survey: Survey, tiles: list[Tile], count: int) -> tuple[Figure, list[Axes]]:
     """Panels above each other, each with every tile's coast and a scale bar."""
     west, south, east, north = shapely.total_bounds([tile.box for tile in tiles])
     wide = (east - west) > 1.1 * (north - south)
@@ -99,14 +117,10 @@ def _page(tiles: list[Tile], count: int) -> tuple[Figure, list[Axes]]:
         min(4.2 if len(tiles) == 1 else 6.5, 5.9 / columns * (north - south) / (east - west)) + 0.4
     )
     figure, panels = style.panels(count, columns=columns, height=height)
+    lands = [_land(survey, tile) for tile in tiles]
     for axes in panels:
-        for tile in tiles:
-            if tile.water:
-                sea = shapely.union_all([translate(shore, *tile.shift) for shore in tile.water])
-                land = shapely.get_parts(shapely.orient_polygons(tile.box.difference(sea)))
-                rings = [Path(np.array(r.coords), closed=True) for r in shapely.get_rings(land)]
-                outline = Path.make_compound_path(*rings)
-                axes.add_artist(PathPatch(outline, fc=maps.LAND, ec=style.GREY, lw=0.3, zorder=1.5))
+        for tile, land in zip(tiles, lands, strict=True):
+            maps.shade(axes, land, over=bool(tile.water))
             left, bottom, right, top = tile.box.bounds
             frame = Rectangle((left, bottom), right - left, top - bottom, fill=False, zorder=3)
             axes.add_artist(frame).set(ec=style.GREY, linewidth=0.6, clip_on=False)
@@ -139,7 +153,7 @@ def _paint(axes: Axes, tiles: list[Tile], values: pd.Series, **options: Any) -> 
             side = np.sqrt(tile.cells.cell_km2.to_numpy())
             drawn: Collection = maps.cells(axes, x, y, shown, side, **options)
         else:
-            drawn = axes.scatter(x, y, 22, shown, plotnonfinite=True, **options)
+            drawn = axes.scatter(x, y, 22, shown, plotnonfinite=True, zorder=1.9, **options)
     return drawn
 
 
@@ -157,7 +171,7 @@ def _colour_bar(
 def stations(survey: Survey) -> Figure:
     """The hauls, over the depth of the grid. Excluded cells are grey."""
     tiles = _tiles(survey)
-    figure, (axes,) = _page(tiles, 1)
+    figure, (axes,) = _page(survey, tiles, 1)
     depth = survey.cells.depth_m
     blues = colormaps["Blues"](np.linspace(0.1, 0.75))
     scale = colors.ListedColormap(blues).with_extremes(bad=NO_VALUE)
@@ -166,12 +180,13 @@ def stations(survey: Survey) -> Figure:
     predator = short(survey.predator, 16)
     marks = {f"Haul with {predator}": ("o", style.INK), "Haul without": ("x", style.WARM)}
     for tile in tiles:
-        caught = tile.hauls.predator_density > 0
+        caught = tile.hauls.predator_density != 0
         for rows, (marker, colour) in zip((caught, ~caught), marks.values(), strict=True):
-            size = 2.2 if marker == "o" else 4
+            size = 4 if marker == "x" else 2.2 if "cell_km2" in tile.cells else 1
             axes.plot(*tile.xy(tile.hauls[rows]), marker, color=colour, markersize=size, zorder=2)
-    handles = [Line2D([], [], ls="", marker=marker, color=c) for marker, c in marks.values()]
-    figure.legend(handles, marks, loc="outside upper center", ncols=2)
+    if (survey.hauls.predator_density == 0).any():
+        handles = [Line2D([], [], ls="", marker=marker, color=c) for marker, c in marks.values()]
+        figure.legend(handles, marks, loc="outside upper center", ncols=2)
     _colour_bar(figure, [axes], drawn, "Bottom depth (m)", log=False)
     return figure
 
@@ -188,7 +203,7 @@ def surface(
     """A value for each of ``survey.cells``, above its truth on the same colour scale."""
     tiles = _tiles(survey)
     layers = {"": values} if truth is None else {"Estimate": values, "Truth": truth}
-    figure, panels = _page(tiles, len(layers))
+    figure, panels = _page(survey, tiles, len(layers))
     known = pd.concat(layers.values()).dropna()
     known = known[known > 0] if log else known
     low, high = np.quantile(known, [0.01, 0.99]) if len(known) else (1.0, 1.0)

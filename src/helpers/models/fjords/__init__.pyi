@@ -9,6 +9,7 @@ from .consumption import Consumption, estimate_consumption
 from .densities import density_maps
 from .diet import composition, prey_shares
 from .formula import consumption_tonnes
+from .grid import make_grid
 from .stomachs import effects, predict_cells
 from .survey import Survey, prepare
 
@@ -25,6 +26,7 @@ __all__ = [
     "fit_density",
     "fit_length_weight",
     "fit_stomachs",
+    "make_grid",
     "predator_effect_on_prey",
     "predict_cells",
     "prepare",

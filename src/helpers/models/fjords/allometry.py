@@ -5,10 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
+from scipy.special import chdtri, stdtrit
 
 from helpers.inference.arrays import Array
 from helpers.inference.checks import FitCheck
-from helpers.inference.results import Tabular
+from helpers.inference.results import Tabular, parameter_frame
 
 PUBLISHED_A, PUBLISHED_B = 0.006, 3.093  # cod, in g and cm (Tengvall et al. 2024, section 2.3.2)
 MIN_WEIGHED = 10
@@ -37,6 +38,22 @@ class LengthWeight(Tabular):
         errors = rng.normal(size=(count, 2))
         errors = errors @ np.linalg.cholesky(self.covariance + 1e-18 * np.eye(2)).T
         return self.mean_weight(length_cm) * np.exp(errors[:, :1]) * length_cm ** errors[:, 1:]
+
+    def parameter_table(self, level: float = 0.95) -> pd.DataFrame:
+        """``a``, ``b`` and ``sigma``, with the exact intervals of a normal regression."""
+        if not self.weighed:
+            fixed = {"a": self.a, "b": self.b, "sigma": self.sigma}.items()
+            return parameter_frame((*pair, np.nan, np.nan, "not fitted") for pair in fixed)
+        df, tails = self.weighed - 2, np.array([1 - level, 1 + level]) / 2
+        log_a, b = np.outer(np.sqrt(self.covariance.diagonal()), stdtrit(df, tails))
+        ends = {
+            "a": self.a * np.exp(log_a),
+            "b": self.b + b,
+            "sigma": self.sigma * np.sqrt(df / chdtri(df, tails)),
+        }
+        return parameter_frame(
+            (n, getattr(self, n), low, high, "") for n, (low, high) in ends.items()
+        )
 
     def to_frame(self) -> pd.DataFrame:
         """The estimates in one row."""

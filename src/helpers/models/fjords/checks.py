@@ -1,6 +1,6 @@
 """Whether the hauls, stomachs and grid of a survey fit together.
 
-It stands outside ``fjords`` so that a refusal need not wait for the spatial engine to load.
+It does not import the spatial engine, so that a refusal need not wait for that to load.
 """
 
 from collections.abc import Iterable, Iterator
@@ -10,7 +10,7 @@ import pandas as pd
 
 from helpers.errors import InputError
 from helpers.inference.arrays import Array
-from helpers.words import listing
+from helpers.words import count, listing
 
 MAX_HAULS = 5_000
 MAX_STOMACHS = 100_000
@@ -23,6 +23,8 @@ MIN_HAULS = 10
 MIN_STOMACHS = 20  # of the chosen predator
 MIN_POSITIVE = 5  # hauls with a catch, or stomachs with the prey
 EARTH_RADIUS_KM = 6371.0
+CATCHES = {"prey": "prey_kg", "predator": "cod_kg", "all": "predators_kg"}
+FOR_TONNES = ["distance_nmi", "temperature", "prey_kg", "cod_kg", "prey_width_m", "cod_width_m"]
 
 
 def spelt_as(name: str, labels: pd.Series) -> str:
@@ -38,38 +40,44 @@ def on_sphere(lon: pd.Series, lat: pd.Series) -> Array:
     return EARTH_RADIUS_KM * np.c_[circle * np.cos(east), circle * np.sin(east), np.sin(north)]
 
 
-def nearest(points: Array, among: Array, count: int = 1) -> tuple[Array, np.ndarray]:
+def nearest(points: Array, among: Array, most: int = 1) -> tuple[Array, np.ndarray]:
     """The distances to the nearest of ``among``, and their row numbers."""
     from scipy.spatial import KDTree
 
-    return KDTree(among).query(points, count)
+    return KDTree(among).query(points, most)
 
 
 def check_survey(
-    hauls: pd.DataFrame, stomachs: pd.DataFrame, grid: pd.DataFrame, prey: str, predator: str
+    hauls: pd.DataFrame, stomachs: pd.DataFrame, grid: pd.DataFrame | None, prey: str, predator: str
 ) -> list[str]:
     """Raise ``InputError`` with every fault found, or return warnings."""
-    _refuse(_too_large(hauls, stomachs, grid))
-    faults = [*_links(hauls, stomachs, grid), *_stomach_rows(stomachs)]
-    faults += [*_names(stomachs, prey, predator), *_positions(hauls, grid)]
+    cells = hauls[["area", "lon", "lat"]] if grid is None else grid
+    _refuse(_too_large(hauls, stomachs, cells))
+    faults = [*_links(hauls, stomachs, cells), *_stomach_rows(stomachs)]
+    faults += _names(stomachs, prey, predator)
+    faults += () if grid is None else _positions(hauls, grid)
     needed = MIN_HAULS + len(hauls.drop_duplicates(["area", "period"]))
     if len(hauls) < needed:
         faults.append(
             f"hauls: found {len(hauls)} hauls; the models need at least {needed}, which is "
             f"{MIN_HAULS} and one for each pair of area and period."
         )
-    faults += [*_too_few_catches(hauls, "prey_kg"), *_too_few_catches(hauls, "cod_kg")]
-    if "excluded" in grid and grid.excluded.all():
+    if "excluded" in cells and cells.excluded.all():
         faults.append(
             'grid, column "excluded": every cell is excluded. Write 0 for a cell to count.'
         )
     _refuse(faults)
-    return list(_doubts(hauls, grid))
+    return [*_doubts(hauls, stomachs), *(() if grid is None else _grid_doubts(hauls, grid))]
 
 
-def check_catches(hauls: pd.DataFrame, grid: pd.DataFrame, draws: int) -> list[str]:
+def check_catches(hauls: pd.DataFrame, grid: pd.DataFrame | None, draws: int) -> list[str]:
     """What consumption needs beyond ``check_survey``."""
-    faults = list(_too_few_catches(hauls, "predators_kg"))
+    if absent := [name for name in FOR_TONNES if name not in hauls]:
+        raise InputError(f"hauls: consumption needs {_some(absent, 6)}.")
+    if grid is None or "cell_km2" not in grid:
+        raise InputError("Tonnes are sums over a grid, and this survey has none.")
+    caught = hauls.columns.intersection(list(CATCHES.values()))
+    faults = [fault for column in caught for fault in _too_few_catches(hauls, column)]
     measured = hauls[hauls.cod_kg > 0].groupby(["area", "period"]).temperature.count()
     if unmeasured := [f"{area}, {period}" for area, period in measured.index[measured == 0]]:
         faults.append(
@@ -84,7 +92,7 @@ def check_catches(hauls: pd.DataFrame, grid: pd.DataFrame, draws: int) -> list[s
             f"{MAX_CELL_DRAWS:,}. Use larger cells or a smaller bootstrap."
         )
     _refuse(faults)
-    short = hauls.haul_id[hauls.predators_kg < 0.99 * hauls.cod_kg]
+    short = hauls.haul_id[hauls.get("predators_kg", hauls.cod_kg) < 0.99 * hauls.cod_kg]
     if len(short):
         return [f"predators_kg should include cod_kg, but is smaller in haul {_some(short)}."]
     return []
@@ -102,7 +110,7 @@ def _some(labels: Iterable[object], most: int = 5) -> str:
 
 def _too_large(hauls: pd.DataFrame, stomachs: pd.DataFrame, grid: pd.DataFrame) -> Iterator[str]:
     strata = len(hauls.drop_duplicates(["area", "period"]))
-    for what, count, limit, remedy in (
+    for what, found, limit, remedy in (
         ("hauls", len(hauls), MAX_HAULS, "Split the survey"),
         ("stomachs", stomachs.stomach_id.nunique(), MAX_STOMACHS, "Split the survey"),
         ("grid cells", len(grid), MAX_CELLS, "Use larger cells"),
@@ -110,14 +118,14 @@ def _too_large(hauls: pd.DataFrame, stomachs: pd.DataFrame, grid: pd.DataFrame) 
         ("predator species", stomachs.species.nunique(), MAX_SPECIES, "Leave out the rare ones"),
         ("prey groups", stomachs.prey_group.nunique(), MAX_GROUPS, "Merge the rare ones"),
     ):
-        if count > limit:
-            yield f"Found {count:,} {what}; the limit is {limit:,}. {remedy}."
+        if found > limit:
+            yield f"Found {found:,} {what}; the limit is {limit:,}. {remedy}."
 
 
 def _too_few_catches(hauls: pd.DataFrame, column: str) -> Iterator[str]:
-    if (count := int((hauls[column] > 0).sum())) < MIN_POSITIVE:
+    if (caught := int((hauls[column] > 0).sum())) < MIN_POSITIVE:
         yield (
-            f'hauls, column "{column}": the catch is above 0 in {count} of the hauls; '
+            f'hauls, column "{column}": the catch is above 0 in {caught} of the hauls; '
             f"a density model needs at least {MIN_POSITIVE}."
         )
 
@@ -142,7 +150,7 @@ def _links(hauls: pd.DataFrame, stomachs: pd.DataFrame, grid: pd.DataFrame) -> I
             f"hauls: two pairs of area and period would share the name {_some(shared)} in the "
             "results. Rename one of them."
         )
-    labels = {"hauls": hauls[["period", "season"]], "grid": grid[["area"]]}
+    labels = {"hauls": hauls.filter(["period", "season"]), "grid": grid[["area"]]}
     for table, columns in (labels | {"stomachs": stomachs[["species", "prey_group"]]}).items():
         for column in columns:
             names = columns[column].dropna().drop_duplicates().astype(str)
@@ -165,8 +173,6 @@ def _stomach_rows(stomachs: pd.DataFrame) -> Iterator[str]:
         )
         return
     for rows, fault in (
-        (named & stomachs.duplicated(["stomach_id", "prey_group"]),
-         "has the same prey group twice. Add the weights up in one row"),
         (named & stomachs.prey_g.isna(), "has a prey_group but no prey_g. Give the weight"),
         (~named & (stomachs.prey_g > 0), 'has a prey_g but no prey_group. Name it, if only "other"'),
     ):  # fmt: skip
@@ -192,10 +198,10 @@ def _names(stomachs: pd.DataFrame, prey: str, predator: str) -> Iterator[str]:
             f'stomachs: found {opened} stomachs of "{predator}"; '
             f"the models need at least {MIN_STOMACHS}."
         )
-    count = int((found[0] & found[1] & (stomachs.prey_g > 0)).sum())
-    if all(rows.any() for rows in found) and count < MIN_POSITIVE:
+    fed = stomachs.stomach_id[found[0] & found[1] & (stomachs.prey_g > 0)].nunique()
+    if all(rows.any() for rows in found) and fed < MIN_POSITIVE:
         yield (
-            f'stomachs: "{prey}" is in {count} of the stomachs of "{predator}"; '
+            f'stomachs: "{prey}" is in {fed} of the stomachs of "{predator}"; '
             f"the models need at least {MIN_POSITIVE}."
         )
 
@@ -251,7 +257,7 @@ def _positions(hauls: pd.DataFrame, grid: pd.DataFrame) -> Iterator[str]:
             )
 
 
-def _doubts(hauls: pd.DataFrame, grid: pd.DataFrame) -> Iterator[str]:
+def _grid_doubts(hauls: pd.DataFrame, grid: pd.DataFrame) -> Iterator[str]:
     if len(unvisited := grid.area[~grid.area.isin(hauls.area)]):
         yield f"The grid of {_some(unvisited)} has no hauls, and is left out."
     ratio = _spacing_ratio(grid.lon, grid.lat, grid.cell_km2)
@@ -260,6 +266,17 @@ def _doubts(hauls: pd.DataFrame, grid: pd.DataFrame) -> Iterator[str]:
             f"cell_km2 is {float(f'{ratio:.2g}'):g} times the area that the spacing of the grid implies, and "
             "tonnes scale with it. Check its unit, and that lon and lat are not swapped."
         )
+
+
+def _doubts(hauls: pd.DataFrame, stomachs: pd.DataFrame) -> Iterator[str]:
+    items = stomachs[stomachs.prey_g > 0]
+    if several := items.stomach_id[items.duplicated(["stomach_id", "prey_group"])].nunique():
+        yield (
+            f"stomachs: in {count(several, 'stomach')} a prey group has several rows. They are "
+            "taken as separate items, and their weights are added up."
+        )
+    if absent := [name for name in ("distance_nmi", "prey_kg", "cod_kg") if name not in hauls]:
+        yield f"hauls: with no column {_some(absent)}, a density that needs it is no covariate."
     counts = hauls.groupby(["area", "period"]).size()
     if thin := [f"{area}, {period}" for area, period in counts.index[counts < MIN_POSITIVE]]:
         yield f"Fewer than {MIN_POSITIVE} hauls in {_some(thin)}: distrust the intervals there."

@@ -14,6 +14,7 @@ from helpers.inference.checks import FitCheck
 from helpers.inference.results import Tabular
 from helpers.models import spatial
 from helpers.models.fjords.survey import Survey
+from helpers.models.spatial import fitting
 
 MIN_VALUES_FOR_SMOOTH = 6
 RESPONSES = {
@@ -56,6 +57,7 @@ class Component(Tabular):
         A variance that collapsed to zero only makes the model simpler; ``fit.collapsed`` has those.
         """
         notes = [note for note in self.fit.check.notes if "collapsed" not in note]
+        notes = [note.replace("a finer mesh", "a smaller mesh_km") for note in notes]
         if "tweedie_p" in self.fit.check.on_bound and self.fit.tweedie_p > 1.5:
             notes = [note for note in notes if "family" not in note]
             notes.append("with so few zeros the Tweedie becomes a gamma, which is no fault")
@@ -77,6 +79,10 @@ class Component(Tabular):
     def to_frame(self) -> pd.DataFrame:
         """Every model that the selection tried."""
         return self.selection.to_frame()
+
+    def parameter_table(self, level: float = 0.95) -> pd.DataFrame:
+        """The parameters of the chosen fit, with their intervals."""
+        return self.fit.parameter_table(level)
 
     def evidence(self) -> pd.Series:
         """For each covariate tried, the AIC without it minus the AIC with it, when last compared.
@@ -122,9 +128,7 @@ def fit_density(survey: Survey, of: Literal["prey", "predator", "all"]) -> Compo
     """
     if of not in ("prey", "predator", "all"):
         raise InputError(f'of: found "{of}", expected "prey", "predator" or "all".')
-    hauls = survey.hauls[~survey.hauls.excluded] if of == "predator" else survey.hauls
-    covariates = ["depth_m"] if of == "prey" else ["depth_m", "log_prey"]
-    return _select(hauls, f"{of}_density", "tweedie", covariates, ["season"], survey.mesh)
+    return _select(_of_density(survey, of), survey.mesh)
 
 
 def predator_effect_on_prey(survey: Survey, prey: Component) -> float:
@@ -145,12 +149,18 @@ def fit_stomachs(
     ``pooled`` uses every predator species, each with a random intercept; otherwise only the chosen
     predator's stomachs are used. Fish from one haul share a random intercept as well.
     """
-    models = {"occurrence": ("present", "binomial"), "weight": ("prey_g", "tweedie")}
-    if response not in models:
+    if response not in ("occurrence", "weight"):
         raise InputError(f'response: found "{response}", expected "occurrence" or "weight".')
-    fish = survey.fish if pooled else survey.predator_fish
-    covariates = ["depth_m", "length_cm", "log_prey", "log_predator"]
-    return _select(fish, *models[response], covariates, RANDOM, survey.mesh)
+    return _select(_of_stomachs(survey, response, pooled), survey.mesh)
+
+
+def check_models(
+    survey: Survey, densities: Sequence[str], stomachs: Sequence[str], pooled: bool = True
+) -> None:
+    """Raise the ``InputError`` that fitting these models would, without fitting them."""
+    models = [_of_density(survey, of) for of in densities]
+    for model in models + [_of_stomachs(survey, response, pooled) for response in stomachs]:
+        fitting.prepare(model.formula, model.rows, survey.mesh, family=model.family)
 
 
 def normality(residuals: Mapping[str, Array]) -> pd.DataFrame:
@@ -171,14 +181,34 @@ def _curves(rows: pd.DataFrame, covariates: Sequence[str]) -> dict[str, str]:
     }
 
 
-def _select(
-    rows: pd.DataFrame,
-    response: str,
-    family: str,
-    covariates: Sequence[str],
-    groups: Sequence[str],
-    mesh: spatial.Mesh,
-) -> Component:
+@dataclass(frozen=True)
+class _Full:
+    """A model with every covariate in it, and the rows that it is fitted to."""
+
+    formula: str
+    family: str
+    rows: pd.DataFrame
+    response: str
+    candidates: tuple[str, ...]
+    groups: tuple[str, ...]
+    constant: dict[str, float]
+
+
+def _of_density(survey: Survey, of: str) -> _Full:
+    covariates = ["depth_m"] if of == "prey" else ["depth_m", "log_prey"]
+    return _full(survey.hauls_of(of), f"{of}_density", covariates, ["season"])
+
+
+def _of_stomachs(survey: Survey, response: str, pooled: bool) -> _Full:
+    fish = survey.fish if pooled else survey.predator_fish
+    covariates = ["depth_m", "length_cm", "log_prey", "log_predator"]
+    return _full(fish, "present" if response == "occurrence" else "prey_g", covariates, RANDOM)
+
+
+def _full(
+    rows: pd.DataFrame, response: str, covariates: Sequence[str], groups: Sequence[str]
+) -> _Full:
+    family = "binomial" if response == "present" else "tweedie"
     means = rows.groupby("stratum")[response].mean()
     constant = means[(means == 0) | ((means == 1) & (family == "binomial"))]
     rows = rows.loc[
@@ -188,7 +218,9 @@ def _select(
         raise InputError(
             f"{RESPONSES[response]} does not vary within any area and period: nothing to model."
         )
-    if rows[response].nunique() == 1:
+    if rows[response].isna().all():
+        raise InputError(f"{RESPONSES[response]} is not known: the hauls lack a column.")
+    if np.ptp(rows[response].to_numpy()) <= 1e-9 * rows[response].max():
         raise InputError(
             f"{RESPONSES[response]} is always {rows[response].iloc[0]:g}, so its variation cannot "
             "be modelled. Give each haul's and stomach's own value, not a mean."
@@ -198,19 +230,23 @@ def _select(
     always = ["stratum"] * (rows.stratum.nunique() > 1) + [f"(1 | {group})" for group in groups]
     terms = sorted([*always, *curves.values()], key=lambda term: term.startswith("("))
     formula = f"{response} ~ {' + '.join(terms) or 1}"
+    fixed = constant.to_dict()
+    return _Full(formula, family, rows, response, tuple(curves), tuple(groups), fixed)
 
+
+def _select(model: _Full, mesh: spatial.Mesh) -> Component:
     def select(mesh: spatial.Mesh | None) -> spatial.Selection:
-        full = spatial.fit(formula, rows, mesh, family=family)
+        full = spatial.fit(model.formula, model.rows, mesh, family=model.family)
         return spatial.select_backward(full, keep={"stratum"} & set(full.terms))
 
     selection = select(mesh)
     if trouble := _field_trouble(selection.best, mesh):
         selection = select(None)
     best = selection.best
-    kept = tuple(column for column in curves if {column, f"s({column})"} & set(best.terms))
+    kept = tuple(name for name in model.candidates if {name, f"s({name})"} & set(best.terms))
     return Component(
-        best, selection, response, tuple(curves), kept, tuple(groups), constant.to_dict(),
-        frozenset(rows.stratum), trouble,
+        best, selection, model.response, model.candidates, kept, model.groups, model.constant,
+        frozenset(model.rows.stratum), trouble,
     )  # fmt: skip
 
 

@@ -10,7 +10,7 @@ import pandas as pd
 from helpers.errors import InputError
 from helpers.inference.arrays import Array
 from helpers.inference.checks import FitCheck
-from helpers.inference.results import Tabular
+from helpers.inference.results import Tabular, parameter_frame
 from helpers.models.fjords.allometry import LengthWeight, fit_length_weight
 from helpers.models.fjords.checks import check_catches
 from helpers.models.fjords.components import Component
@@ -24,6 +24,7 @@ KM_PER_NMI = 1.852
 QUANTITIES = ["consumption_tonnes", "per_prey_biomass", "per_predator_biomass"]
 PARTS = ["prey_tonnes", "predator_tonnes", "stomach_g", "weight_g", "temperature"]
 LENGTH_STEPS = 60
+LEVELS = {"median": 0.5, "q025": 0.025, "q975": 0.975}
 
 
 @dataclass(frozen=True)
@@ -50,8 +51,26 @@ class Consumption(Tabular):
         draws = self.independent if independent else self.draws
         columns = [*QUANTITIES, *PARTS, "per_cell_tonnes"]
         groups = draws.melt(STRATUM, columns, "quantity").groupby([*STRATUM, "quantity"]).value
-        levels = {"median": 0.5, "q025": 0.025, "q975": 0.975}
-        return pd.DataFrame({name: groups.quantile(q) for name, q in levels.items()}).reset_index()
+        return pd.DataFrame({name: groups.quantile(q) for name, q in LEVELS.items()}).reset_index()
+
+    def parameter_table(self, level: float = 0.95) -> pd.DataFrame:
+        """The median and interval of each ``<area>.<period>.<quantity>``."""
+        quantiles = [0.5, (1 - level) / 2, (1 + level) / 2]
+        return parameter_frame(
+            (f"{area}.{period}.{name}", *draws[name].quantile(quantiles), "")  # type: ignore[misc]
+            for (area, period), draws in self.draws.groupby(STRATUM)
+            for name in QUANTITIES
+        )
+
+    def relative_to(self, area: str) -> pd.DataFrame:
+        """Each other area's consumption per prey biomass over that of ``area``, in its periods.
+
+        The ratio is taken within each draw, so an error that the areas share, as in H, cancels.
+        """
+        ratios = self.draws.pivot(index=["period", "draw"], columns="area", values=QUANTITIES[1])
+        ratios = ratios.drop(columns=area).div(ratios[area].where(ratios[area] > 0), axis=0)
+        groups = ratios.melt(ignore_index=False).dropna().groupby(STRATUM).value
+        return pd.DataFrame({name: groups.quantile(q) for name, q in LEVELS.items()}).reset_index()
 
     def narrowing(self) -> pd.Series:
         """By quantity, the log width of the independent interval over the joint one's, typically."""
@@ -74,6 +93,11 @@ class Consumption(Tabular):
         """The summary of consumption, in tonnes and relative to both biomasses."""
         summary = self.summary()
         return summary[summary.quantity.isin(QUANTITIES)].reset_index(drop=True)
+
+
+def error_factor(rows: pd.DataFrame) -> float:
+    """The factor by which the ends of the rows' intervals typically lie from their middle."""
+    return float(((rows.q975 / rows.q025.where(rows.q025 > 0)) ** 0.5).median())
 
 
 def estimate_consumption(

@@ -72,25 +72,26 @@ def density_maps(
     survey: Survey,
     prey: Component,
     predator: Component,
-    all_predators: Component,
+    all_predators: Component | None,
     rng: np.random.Generator,
     draws: int = 200,
 ) -> pd.DataFrame:
-    """``survey.cells`` with the median draw of the three mean densities, in kg/nmi.
+    """``survey.cells`` with the median draw of each mean density, in kg/nmi.
 
     The chosen predator has NaN in excluded cells.
     """
-    one, every = (Chain(prey, model, None, draws, rng) for model in (predator, all_predators))
+    one = Chain(prey, predator, None, draws, rng)
+    every = all_predators and Chain(prey, all_predators, None, draws, rng)
     maps = []
     for stratum, cells in survey.cells.groupby("stratum"):
         seasons = seasons_of(survey, str(stratum))
         for piece in pieces(cells, draws):
             drawn = one.at(piece, seasons)
-            maps.append(
-                piece.assign(
-                    prey=np.median(drawn.prey, axis=0),
-                    predator=np.where(piece.excluded, np.nan, np.median(drawn.predator, axis=0)),
-                    all_predators=np.median(every.at(piece, seasons).predator, axis=0),
-                )
-            )
+            layers = {
+                "prey": np.median(drawn.prey, axis=0),
+                "predator": np.where(piece.excluded, np.nan, np.median(drawn.predator, axis=0)),
+            }
+            if every:
+                layers["all_predators"] = np.median(every.at(piece, seasons).predator, axis=0)
+            maps.append(piece.assign(**layers))
     return pd.concat(maps).sort_index()

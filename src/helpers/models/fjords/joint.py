@@ -14,15 +14,21 @@ class Draws:
 
     Every call starts the same generator again, so row ``b`` of any two answers is the same draw.
     That lets a large grid be taken in pieces, and a log-link model be split into factors.
+    With no generator, the one "draw" is the estimate.
     """
 
-    def __init__(self, model: Component, count: int, rng: np.random.Generator) -> None:
-        self.model, self.count, self._seed = model, count, int(rng.integers(2**63))
+    def __init__(
+        self, model: Component, count: int = 1, rng: np.random.Generator | None = None
+    ) -> None:
+        self.model, self.count = model, count
+        self._seed = None if rng is None else int(rng.integers(2**63))
         self._reference = model.fit.data.iloc[[0]]
 
     def link(self, new: pd.DataFrame, without: Sequence[str] = ()) -> Array:
         """The linear predictor, as draws × rows."""
         rows = self.model.within_range(new.reset_index(drop=True))
+        if self._seed is None:
+            return self.model.fit.predict(rows, without=without, se=False).link.to_numpy()[None]
         rng = np.random.default_rng(self._seed)
         return self.model.fit.draws(rows, self.count, rng, without=tuple(without))
 

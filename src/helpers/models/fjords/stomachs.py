@@ -1,5 +1,7 @@
 """What the stomach models predict: the effect of each covariate, and maps."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import pandas as pd
 from scipy.special import expit
@@ -22,42 +24,46 @@ def effects(
 
     Each of the predator's sampled fish keeps its place, haul and other covariates, and the
     predictions are averaged. The values span the middle 96 % of the sample. Rows for ``species``
-    average over each species' own fish instead.
+    average over each species' own fish instead. ``mean`` is the median of the draws, and
+    ``fitted`` is the value at the estimates, which owes nothing to the seed.
     """
-    joint = Draws(model, draws, rng)
     inverse = expit if model.response == "present" else np.exp
-    fish = model.fit.data
-    rows = []
+    drawn, fitted = (_links(survey, each) for each in (Draws(model, draws, rng), Draws(model)))
+    rows = [
+        (*row, *np.quantile(inverse(link).mean(axis=1), [0.5, 0.025, 0.975]), inverse(best).mean())
+        for (*row, link), (*_, best) in zip(drawn, fitted, strict=True)
+    ]
+    table = pd.DataFrame(rows, columns=["covariate", "value", "mean", "low", "high", "fitted"])
+    table.insert(5, "response", "occurrence" if model.response == "present" else "weight")
+    return table
 
-    def add(covariate: str, value: float | str, link: Array) -> None:
-        low, middle, high = np.quantile(inverse(link).mean(axis=1), [0.025, 0.5, 0.975])
-        rows.append((covariate, value, middle, low, high))
 
-    own = fish[fish.species == survey.predator]
-    if len(own):
+def _links(survey: Survey, joint: Draws) -> Iterator[tuple[str, float | str, Array]]:
+    """Each covariate and value, with the linear predictor as draws × fish."""
+    fish = joint.model.fit.data
+    if len(own := fish[fish.species == survey.predator]):
         some = _thinned(own)
         link = joint.link(some)
-        for column in model.covariates:
+        for column in joint.model.covariates:
             first, last = own[column].quantile([0.02, 0.98])
             values = np.linspace(first, last, POINTS)
             curve = np.log(joint.factor(column, [*values, *some[column]]))
             for index, value in enumerate(np.expm1(values) if column in DENSITIES else values):
                 moved = link + curve[:, [index]] - curve[:, POINTS:]
-                add(DENSITIES.get(column, column), float(value), moved)
+                yield DENSITIES.get(column, column), float(value), moved
     for species, sample in fish.groupby("species"):
-        add("species", str(species), joint.link(_thinned(sample)))
-    table = pd.DataFrame(rows, columns=["covariate", "value", "mean", "low", "high"])
-    return table.assign(response="occurrence" if model.response == "present" else "weight")
+        yield "species", str(species), joint.link(_thinned(sample))
 
 
 def shapes(table: pd.DataFrame) -> pd.DataFrame:
     """Each curve of ``effects``: its ``peak``, and whether it is humped, hollow or rises.
 
-    A hump or a hollow must stand out from both ends by a tenth.
+    A hump or a hollow must stand out from both ends by a tenth. Without a hump, the peak may be
+    no more than an end of the sampled values.
     """
     rows = []
     for covariate, curve in table[table.covariate != "species"].groupby("covariate", sort=False):
-        mean = curve["mean"].to_numpy()
+        mean = curve.fitted.to_numpy()
         ends = mean[[0, -1]]
         humped, hollow = mean.max() > 1.1 * ends.max(), mean.min() < ends.min() / 1.1
         rises = not (humped or hollow) and mean[-1] > mean[0]
@@ -79,12 +85,14 @@ def predict_cells(
 ) -> pd.Series:
     """A stomach model in every cell, for the predator at its mean length in an ordinary haul.
 
-    The densities are fed in from the models ``prey`` and ``predator``; without a model, the cells
-    must have their own. Excluded cells, and strata with no stomachs, get NaN.
+    The densities are fed in from the models ``prey`` and ``predator``; without a model, cells keep
+    their own or take the sample's mean. Excluded cells, and strata with no stomachs, get NaN.
     """
     cells = survey.cells[~survey.cells.excluded]
     for column, density in (("log_prey", prey), ("log_predator", predator)):
         if density is not None:
             cells = cells.assign(**{column: np.log1p(np.nan_to_num(density.predict(cells)))})
+        elif column not in cells:
+            cells = cells.assign(**{column: survey.fish[column].mean()})
     cells = cells.assign(species=survey.predator, length_cm=survey.predator_fish.length_cm.mean())
     return pd.Series(model.predict(cells), cells.index).reindex(survey.cells.index)

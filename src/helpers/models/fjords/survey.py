@@ -10,7 +10,7 @@ from scipy.sparse.csgraph import connected_components
 
 from helpers.inference.results import Tabular
 from helpers.models import spatial
-from helpers.models.fjords.checks import check_survey, nearest, spelt_as
+from helpers.models.fjords.checks import CATCHES, MIN_POSITIVE, check_survey, nearest, spelt_as
 
 STRATUM = ["area", "period"]
 LABELS = ["haul_id", "stomach_id", "area", "period", "season", "species", "prey_group"]
@@ -33,6 +33,21 @@ class Survey(Tabular):
     water: tuple[shapely.Polygon, ...]
     prey: str
     predator: str
+    projection: spatial.Projection | None = None
+
+    @property
+    def densities(self) -> list[str]:
+        """Those of "prey", "predator" and "all" whose catches are enough for ``fit_density``."""
+        caught = {of: self.hauls_of(of).query(f"{of}_density > 0") for of in CATCHES}
+        return [
+            of
+            for of, rows in caught.items()
+            if len(rows) >= MIN_POSITIVE and rows[f"{of}_density"].nunique() > 1
+        ]
+
+    def hauls_of(self, of: str) -> pd.DataFrame:
+        """The hauls for a density model. The predator's has none from where it does not live."""
+        return self.hauls[~self.hauls.excluded] if of == "predator" else self.hauls
 
     @property
     def predator_fish(self) -> pd.DataFrame:
@@ -58,7 +73,7 @@ class Survey(Tabular):
 def prepare(
     hauls: pd.DataFrame,
     stomachs: pd.DataFrame,
-    grid: pd.DataFrame,
+    grid: pd.DataFrame | None = None,
     *,
     prey: str = "shrimp",
     predator: str = "cod",
@@ -69,18 +84,18 @@ def prepare(
 
     The columns are those that ``barents list fjord-diet`` shows. With ``water``, polygons in
     degrees, the mesh follows the coast. Without it, areas that lie apart get separate meshes.
+    Without a grid, the hauls serve as the cells, which is enough for diet but not for tonnes.
     ``mesh_km`` is the length of the mesh's edges; the default gives a few hundred vertices.
     """
-    hauls, stomachs, grid = map(_with_text_labels, (hauls, stomachs, grid))
+    hauls, stomachs = _with_text_labels(hauls), _with_text_labels(stomachs)
+    grid = None if grid is None else _with_text_labels(grid)
     check_survey(hauls, stomachs, grid, prey, predator)
-    for column, catch, width in (
-        ("prey_density", "prey_kg", "prey_width_m"),
-        ("predator_density", "cod_kg", "cod_width_m"),
-        ("all_density", "predators_kg", "cod_width_m"),
-    ):
-        # Where the gear varies within an area and period, scale each catch to the mean width.
-        usual = hauls.groupby(STRATUM)[width].transform("mean")
-        hauls[column] = hauls[catch] / hauls.distance_nmi * usual / hauls[width]
+    hauls["season"] = hauls.get("season", "all")
+    for of, catch in CATCHES.items():
+        hauls[f"{of}_density"] = hauls.get(catch, np.nan) / hauls.get("distance_nmi", np.nan)
+        if (width := "prey_width_m" if of == "prey" else "cod_width_m") in hauls:
+            # Where the gear varies within an area and period, scale each catch to the mean width.
+            hauls[f"{of}_density"] *= hauls.groupby(STRATUM)[width].transform("mean") / hauls[width]
     return assemble(
         hauls, stomachs, grid, prey=prey, predator=predator, water=water, mesh_km=mesh_km
     )
@@ -114,7 +129,8 @@ def assemble(
     hauls["excluded"] = cells.excluded.to_numpy()[closest]
 
     prey, predator = spelt_as(prey, stomachs.prey_group), spelt_as(predator, stomachs.species)
-    meals = stomachs.loc[stomachs.prey_g > 0, ["stomach_id", "prey_group", "prey_g"]]
+    items = stomachs[stomachs.prey_g > 0]
+    meals = items.groupby(["stomach_id", "prey_group"], sort=False).prey_g.sum().reset_index()
     of_fish = stomachs.reindex(
         columns=["stomach_id", "haul_id", "species", "length_cm", "weight_g"]
     )
@@ -125,7 +141,7 @@ def assemble(
 
     shores = tuple(projection.shape(polygon) for polygon in water)
     mesh = _mesh(hauls, cells, shores, mesh_km)
-    return Survey(hauls, fish, meals, cells, mesh, shores, prey, predator)
+    return Survey(hauls, fish, meals, cells, mesh, shores, prey, predator, projection)
 
 
 def _with_text_labels(table: pd.DataFrame) -> pd.DataFrame:

@@ -3,6 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from helpers.data.prey_columns import by_prey_group
+
 PERIOD = "all years"
 # The file's columns, without "_tot", by prey group. Stones and litter ("non_bio") are left out.
 GROUPS = {
@@ -15,11 +17,6 @@ GROUPS = {
 }
 HAUL_COLUMNS = ["haul_id", "area", "period", "season", "lon", "lat", "depth_m"]
 DENSITIES = ["prey_density", "predator_density"]
-
-
-def _by_prey_group(fish: pd.DataFrame, grams: pd.DataFrame) -> pd.DataFrame:
-    rows = grams.rename_axis(columns="prey_group").stack().rename("prey_g").reset_index(level=1)
-    return fish.join(rows[rows.prey_g > 0]).fillna({"prey_g": 0.0}).reset_index(drop=True)
 
 
 def real() -> pd.DataFrame:
@@ -41,7 +38,7 @@ def real() -> pd.DataFrame:
     grams = {
         group: rows[[f"{p}_tot" for p in parts]].sum(axis=1) for group, parts in GROUPS.items()
     }
-    return _by_prey_group(fish, pd.DataFrame(grams))
+    return by_prey_group(fish, pd.DataFrame(grams))
 
 
 def stand_in() -> pd.DataFrame:
@@ -73,7 +70,7 @@ def stand_in() -> pd.DataFrame:
     items["Saduria"] *= fish.pop("luck") * (fish.prey_density / 400) ** 0.4 * fish.length_cm / 30
     items["Saduria"] *= np.exp(np.sin(2 * fish.lon) * np.cos(3 * fish.lat))
     grams = rng.gamma(2 * rng.poisson(items), 0.5)
-    return _by_prey_group(fish, pd.DataFrame(grams, columns=items.columns))
+    return by_prey_group(fish, pd.DataFrame(grams, columns=items.columns))
 
 
 def split(rows: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:

@@ -24,9 +24,10 @@ def outlines() -> dict[str, shapely.Polygon]:
     }
 
 
-def water_around(*tables: pd.DataFrame) -> list[shapely.Polygon]:
+def water_around(*tables: pd.DataFrame | None) -> list[shapely.Polygon]:
     """The fjords that hold the tables' positions, or none if a position lies elsewhere."""
-    km = pd.concat([table[["lon", "lat"]] for table in tables]).to_numpy() * KM_PER_DEGREE
+    given = [table[["lon", "lat"]] for table in tables if table is not None]
+    km = pd.concat(given).to_numpy() * KM_PER_DEGREE
     inside = []
     for fjord in outlines().values():
         near = shapely.transform(fjord, lambda degrees: degrees * KM_PER_DEGREE).buffer(NEAR_KM)

@@ -6,12 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from helpers.data.prey_columns import by_prey_group
 from helpers.data.simulate.fjords import world as nature
 from helpers.data.simulate.fjords.truth import Truth
 from helpers.data.simulate.fjords.world import World
 from helpers.inference.arrays import Array
 
 KM_PER_NMI = 1.852
+FULLEST = 0.3  # food in a stomach, over the weight of the fish
 STOMACHS_PER_HAUL = 10  # of each species, in 2018-2019
 
 
@@ -158,8 +160,9 @@ def _fill_stomachs(
             expected[group] *= fish.meal * nature.appetite(length, fish.depth_m, fish.shrimp_kg_km2)
         items = rng.poisson(expected[group])
         found[group] = rng.gamma(2 * items, nature.item_g(group, length) / 2).round(2)
-    contents = found.rename_axis(columns="prey_group").stack().rename("prey_g").reset_index(level=1)
-    stomachs = fish[["stomach_id", "haul_id", "species", "length_cm", "weight_g"]].join(
-        contents[contents.prey_g > 0]
-    )
-    return fish.join(expected), stomachs.fillna({"prey_g": 0.0}).reset_index(drop=True)
+    # The few small fish that drew several large prey keep what fits beside their shrimp.
+    others = found.drop(columns="shrimp")
+    room = (FULLEST * fish.weight_g - found.shrimp).clip(lower=0) / others.sum(axis=1)
+    found[others.columns] = others.mul(room.clip(upper=1).fillna(1), axis=0).round(2)
+    of_fish = fish[["stomach_id", "haul_id", "species", "length_cm", "weight_g"]]
+    return fish.join(expected), by_prey_group(of_fish, found)

@@ -54,7 +54,6 @@ def test_the_fjords_swapped_in_both_tables_are_refused():
         ("hauls", "index > 2", "prey_kg", 0.0, "above 0 in 3 of the hauls"),
         ("hauls", "index == 0", "season", "Spring", "differ only in letter case"),
         ("stomachs", "prey_group == 'fish'", "length_cm", 99.0, "differ in length_cm"),
-        ("stomachs", "prey_group == 'fish'", "prey_group", "shrimp", "same prey group twice"),
         ("stomachs", "prey_group == 'fish'", "prey_group", np.nan, "prey_g but no prey_group"),
         ("stomachs", "prey_group == 'fish'", "prey_g", np.nan, "prey_group but no prey_g"),
         ("stomachs", "prey_group == 'shrimp'", "prey_g", 0.0, "is in 0 of the stomachs"),
@@ -98,7 +97,19 @@ def test_strata_that_would_share_a_key_are_refused(make_tables):
         warnings_of(make_tables(areas=["A", "A.1"], periods=["2", "1.2"]))
 
 
-def test_a_constant_catch_is_refused_by_its_column(tables):
-    survey = fjords.prepare(**tables | {"hauls": tables["hauls"].assign(prey_kg=3.0)})
-    with pytest.raises(InputError, match="prey_kg per nautical mile is always 6"):
-        fjords.fit_density(survey, "prey")
+@pytest.mark.parametrize("column", ["prey_kg", "cod_kg", "predators_kg"])
+def test_a_constant_catch_is_refused_before_any_fit(tables, column):
+    tables["hauls"][column] = 3.0
+    with pytest.raises(InputError, match=f"{column} per nautical mile is always 6"):
+        warnings_of(tables)
+    warnings_of(tables, "fjord-diet")  # which only goes without that covariate
+    assert len(fjords.prepare(**tables).densities) == 2
+
+
+@pytest.mark.parametrize("chapter", ["fjord-diet", "fjord-consumption"])
+def test_what_a_run_would_refuse_is_refused(tables, chapter):
+    with pytest.raises(InputError, match="limit"):
+        warnings_of(tables, chapter, mesh_km=0.001)
+    tables["stomachs"] = tables["stomachs"].query("prey_group == 'shrimp'").assign(prey_g=2.0)
+    with pytest.raises(InputError, match=r"\(prey_g\) is always 2"):
+        warnings_of(tables, chapter)

@@ -1,0 +1,12 @@
+numbers:
+  Porsanger.2009-2010.prey.share:
+    low: Porsanger.2009-2010.prey.low
+    high: Porsanger.2009-2010.prey.high
+  Kvænangen.2018-2019.prey.share:
+    low: Kvænangen.2018-2019.prey.low
+    high: Kvænangen.2018-2019.prey.high
+  delta_aic.prey density.occurrence: {}
+  delta_aic.predator length.occurrence: {}
+  baltic.delta_aic.predator length.occurrence: {}
+verdicts:
+  shares_differ: {}

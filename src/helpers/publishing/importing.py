@@ -39,7 +39,8 @@ def import_survey(
     folders = {
         "empirical-consumption": (consumption, {}, (
             "The source cannot fill numbers_millions in abundance.csv, or temperature in "
-            f"temperature.csv. The prey is {names['prey']}; half_life_hours is for capelin unless set."
+            f"temperature.csv. The column prey_g is {names['prey']}."
+            + " Set half_life_hours for it." * (names["prey"] != "capelin")
         )),
         "fjords": (fjords, names, (
             f"The source cannot fill {absent} in hauls.csv, and has no grid. "

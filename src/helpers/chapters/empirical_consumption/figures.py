@@ -9,6 +9,8 @@ from helpers.chapters.functional_response.figures import by_age
 from helpers.models.evacuation import Digestion
 from helpers.plots import style
 
+MOST_BARS = 12
+
 
 def curves(digestion: Digestion, meal_g: float, weight_g: float) -> Figure:
     """A meal's decay at three temperatures, and for three shape exponents."""
@@ -63,6 +65,18 @@ def tonnes(totals: pd.DataFrame) -> Figure:
     )
 
 
+def areas(by_area: pd.Series) -> Figure:
+    """The tonnes of the areas with the most."""
+    largest = by_area.nlargest(MOST_BARS)[::-1]
+    figure, axes = style.single(0.5 + 0.3 * len(largest))
+    axes.barh(range(len(largest)), largest / 1000, color=style.COD, height=0.6)
+    axes.set_yticks(
+        range(len(largest)), [name if len(name) < 32 else name[:30] + "…" for name in largest.index]
+    )
+    axes.set(xlabel="Eaten in a mean year (thousand tonnes)", ylabel="Area")
+    return figure
+
+
 def beside_assessment(compared: pd.DataFrame) -> Figure:
     """Consumption per cod under both readings of the meal, over the assessment's range."""
     figure, axes = style.single()
@@ -78,4 +92,16 @@ def beside_assessment(compared: pd.DataFrame) -> Figure:
     style.log_axis(axes)
     style.whole_numbers(axes)
     style.legend(figure, [axes], columns=2)
+    return figure
+
+
+def rations(classes: pd.DataFrame) -> Figure:
+    """Daily intake of all food, and of the prey, by length class."""
+    figure, (left, right) = style.panels(2)
+    middle = classes["length_class"] + 5
+    left.bar(middle, classes["food_g_per_day"], 8, color=style.COD)
+    right.bar(middle, classes["prey_g_per_day"], 8, color=style.PLANKTON)
+    left.set(title="All food", ylabel="Eaten per cod (g a day)")
+    right.set_title("Saduria")
+    figure.supxlabel("Cod length (cm)")
     return figure

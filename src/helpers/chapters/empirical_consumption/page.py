@@ -81,6 +81,9 @@ def result(chapter: Chapter, cells: pd.DataFrame, totals: pd.DataFrame) -> None:
         text += f" The most is eaten in area {by_area.idxmax()}: {share}."
     alt = "For each age, the tonnes eaten in each year."
     chapter.figure(figures.tonnes(totals), "tonnes", text, alt)
+    if len(by_area) > 3 and by_area.any():
+        caption, alt = "The areas where most is eaten.", "Bars of the tonnes eaten in each area."
+        chapter.figure(figures.areas(by_area / len(yearly)), "areas", caption, alt)
 
 
 def sampling_error(
@@ -143,10 +146,10 @@ def baltic(chapter: Chapter, classes: pd.DataFrame, stomachs: pd.DataFrame) -> N
     share = chapter.record("baltic.largest_share", shown["prey_fraction"].max(), percent=True)
     bare = chapter.record("baltic.no_temperature", stomachs["temperature"].isna().sum())
     thin = chapter.record("baltic.thin_classes", classes.stomachs.sum() - shown.stomachs.sum())
-    caption = (
-        f"Saduria is at most {share} of the food of Baltic cod. Left out: {bare} stomachs from hauls "
-        f"with no temperature, and {thin} in classes with fewer than 30."
-    )
+    caption = f"Saduria is at most {share} of the food of a length class."
+    alt = "Bars of the daily intake of all food and of Saduria, by length class of Baltic cod."
+    chapter.figure(figures.rations(shown), "baltic", caption, alt, uses=["baltic"])
+    caption = f"Left out: {bare} stomachs with no temperature, and {thin} in classes of under 30."
     percent = ["prey_fraction"]
     chapter.table(
         shown, "baltic", caption, headers=BALTIC, digits=2, percent=percent, uses=["baltic"]

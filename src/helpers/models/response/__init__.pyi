@@ -1,4 +1,5 @@
 from .curves import Response, temperature_limits
+from .evidence import autocorrelation
 from .fitting import ResponseFit, fit, interference_test, split
 from .prediction import coverage, envelope, log_error, naive_log_error
 from .refits import (
@@ -12,6 +13,7 @@ __all__ = [
     "Refits",
     "Response",
     "ResponseFit",
+    "autocorrelation",
     "coverage",
     "envelope",
     "fit",

@@ -16,10 +16,16 @@ NAMES = {
     "type1": "type I",
     "type2": "type II",
     "type3": "type III",
+    "power": "power law",
     "ratio": "ratio-dependent",
     "temperature": "with temperature",
 }
-_LINES = {"type1": (style.GREY, ":"), "type2": (style.COD, "-"), "type3": (style.PLANKTON, "--")}
+_LINES = {
+    "type1": (style.GREY, ":"),
+    "type2": (style.COD, "-"),
+    "type3": (style.PLANKTON, "--"),
+    "power": (style.SHRIMP, "-."),
+}
 
 
 @dataclass(frozen=True)
@@ -48,7 +54,7 @@ def by_age(
     chosen = list(ages)
     figure, panels = style.panels(len(chosen), height=2.2 if len(chosen) > 1 else 3, **options)
     for axes, age in zip(panels, chosen, strict=True):
-        axes.set_title(f"Age {age}")
+        axes.set_title(f"Age {age}" if any(chosen) else "")
         draw(axes, age)
     figure.supxlabel(x_label)
     figure.supylabel(y_label)
@@ -78,20 +84,21 @@ def series(table: pd.DataFrame, labels: Labels) -> Figure:
     for axes in (top, bottom):
         style.log_axis(axes)
     style.whole_numbers(bottom, 8)
-    style.legend(figure, [top], columns=4)
+    if table["age"].any():
+        style.legend(figure, [top], columns=4)
     return figure
 
 
 def shapes() -> Figure:
-    """Holling's three types, on axes without units."""
+    """Holling's three types and a power law, on axes without units."""
     figure, axes = style.single(2.5)
     prey = np.linspace(0, 5, 200)
     curves = {"type1": Response(0.3), "type2": Response(1, 1), "type3": Response(1, 1, exponent=2)}
-    for model, curve in curves.items():
+    for model, curve in (curves | {"power": Response(0.5, exponent=0.5)}).items():
         colour, dashes = _LINES[model]
         axes.plot(prey, curve.consumption(prey), dashes, color=colour)
         axes.annotate(NAMES[model], (5.08, float(curve.consumption(5))), color=colour, va="center")
-    axes.set(xlim=(0, 5.8), ylim=(0, None))
+    axes.set(xlim=(0, 6), ylim=(0, None))
     axes.set(
         xlabel="Prey (multiples of the half-saturation biomass)", ylabel="Eaten (share of 1/h)"
     )
@@ -107,13 +114,9 @@ def curves(
         rows = table[table["age"] == age]
         prey = np.geomspace(rows["prey_biomass"].min() / 1.2, rows["prey_biomass"].max() * 1.2)
         for model, (colour, dashes) in _LINES.items():
-            axes.plot(
-                prey,
-                fits[age][model].response.consumption(prey),
-                dashes,
-                color=colour,
-                label=NAMES[model],
-            )
+            if model in fits[age]:
+                eaten = fits[age][model].response.consumption(prey)
+                axes.plot(prey, eaten, dashes, color=colour, label=NAMES[model])
         points(axes, rows["prey_biomass"], rows["consumption"], rows["year"] <= until)
         style.log_axis(axes, "x")
         style.log_axis(axes, "y")

@@ -1,276 +1,279 @@
 """Record and word the results of ``functional-response``."""
 
-from collections.abc import Mapping
-from typing import Any
+import dataclasses
+import math
+from collections.abc import Collection, Mapping
 
 import numpy as np
 import pandas as pd
 
-from helpers.chapters.functional_response import figures as plots
-from helpers.chapters.functional_response.figures import Labels
+from helpers import words
+from helpers.chapters.functional_response import figures, tables
+from helpers.chapters.functional_response.ages import at, label
+from helpers.chapters.functional_response.tables import Fits
+from helpers.inference.profile import Interval
 from helpers.models import response
-from helpers.models.response.prediction import is_flat
+from helpers.models.response.evidence import CLEAR
 from helpers.publishing.chapter import Chapter
-from helpers.words import at_ages, listing
 
-Fits = Mapping[int, response.ResponseFit]
+AllFits = Mapping[int, Mapping[str, response.ResponseFit]]
+
+crowding = tables.interference
 
 
 def series(chapter: Chapter, table: pd.DataFrame, training: pd.DataFrame) -> None:
-    labels = plots.Labels.of(chapter.book_data)
-    until = int(training["year"].max())
-    prey_span = table["prey_biomass"].max() / table["prey_biomass"].min()
-    by_age = table.groupby("age")["consumption"]
-    eaten_span = (by_age.max() / by_age.min()).median()
+    prey, eaten = table["prey_biomass"], table.groupby("age")["consumption"]
+    prey_span = chapter.record("prey_span", prey.max() / prey.min(), 2)
+    eaten_span = chapter.record("consumption_span", (eaten.max() / eaten.min()).median(), 2)
+    until = chapter.record("train_until", int(training["year"].max()))
     chapter.figure(
-        plots.series(table, labels),
+        figures.series(table, figures.Labels.of(chapter.book_data)),
         "series",
-        f"The prey varies {chapter.record('prey_span', prey_span, 2)}-fold between years, and "
-        f"consumption at a typical age {chapter.record('consumption_span', eaten_span, 2)}-fold. "
-        f"The fits use the years up to {chapter.record('train_until', until)}.",
-        "Consumption per predator at each age, above the prey biomass, by year on logarithmic axes.",
+        f"The prey varies {prey_span}-fold between years, and consumption typically "
+        f"{eaten_span}-fold. The fits use the years up to {until}.",
+        "Consumption per predator, above the prey biomass, by year on logarithmic axes.",
     )
 
 
 def shapes(chapter: Chapter) -> None:
     chapter.figure(
-        plots.shapes(),
+        figures.shapes(),
         "shapes",
-        "The types differ most where prey is scarce. Type II then takes its largest share of the "
-        "prey, while type III lets the prey go.",
-        "A straight line, a curve that saturates, and an S-shaped curve.",
+        "The power law stays close to type II over a wide range, and yet never levels off. Type III"
+        " differs where prey is scarce, and lets it go.",
+        "A straight line, a curve that saturates, an S-shaped curve, and a curve that keeps rising.",
         uses=[],
     )
 
 
-def curves(
-    chapter: Chapter,
-    fits: Mapping[int, Mapping[str, response.ResponseFit]],
-    type2: Fits,
-    table: pd.DataFrame,
-    training: pd.DataFrame,
-) -> Any:
-    labels = Labels.of(chapter.book_data)
-    until = int(chapter.value("train_until"))
-    ages = list(fits)
-    estimates = pd.concat(
-        [fit.to_frame().assign(age=age) for age in ages for fit in fits[age].values()]
+def curves(chapter: Chapter, fits: AllFits, table: pd.DataFrame) -> None:
+    frame = pd.concat(
+        fit.to_frame().assign(age=age, exponent=float(fit.response.exponent))
+        for age in fits
+        for fit in fits[age].values()
     )
-    estimates["delta_aic"] = estimates["aic"] - estimates.groupby("age")["aic"].transform("min")
-    columns = ["age", "model", "attack", "handling", "sigma", "nll", "aic", "delta_aic"]
-    chapter.table(
-        estimates[columns],
+    holling = frame[frame["model"] != "power"].groupby("age")["aic"].min()
+    frame["delta_aic"] = frame["aic"] - frame["age"].map(holling)
+    frame["curve"] = frame["model"].map(figures.NAMES)
+    columns = ["attack", "handling", "exponent", "sigma", "nll", "aic", "delta_aic"]
+    tables.show(
+        chapter,
+        frame[["age", "model", "curve", *columns]],
         "fits",
-        "The estimates. ΔAIC is the distance to the best model of that age.",
+        "The estimates. ΔAIC is the distance to the best of Holling's curves, so it is negative where"
+        " the power law beats them all.",
         key="age{age}.{model}",
-        headers={"sigma": "σ", "nll": "NLL", "aic": "AIC", "delta_aic": "ΔAIC"},
-        digits={"delta_aic": 2},
+        headers={"exponent": "λ or γ", "delta_aic": "ΔAIC"},
+        hide=["model", "nll", "aic"],
+        digits={"delta_aic": 2, "exponent": 2, "sigma": 2},
     )
-    for age in ages:
+    for age in fits:
         for model, fit in fits[age].items():
-            chapter.check(f"Age {age}, {plots.NAMES[model]}", fit.check)
-
-    close = estimates[estimates["delta_aic"] < 2].groupby("model")["age"].agg(list)
-    flat = [age for age in ages if is_flat(type2[age], training[training["age"] == age])]
-    saturates = [
-        age
-        for age in ages
-        if age not in flat
-        and min(fits[age][m].aic for m in ("type2", "type3")) < fits[age]["type1"].aic - 2
-    ]
-    comparison = at_ages(
-        saturates,
-        ages,
-        "Predators get full: a ceiling on consumption clearly improves the fit at {}.",
-        "The data show no clear rise to a ceiling on consumption.",
-    )
-    comparison += at_ages(
-        flat, ages, " Consumption does not rise with the prey at {}: the best type II is flat.", ""
-    )
-    for model in ("type1", "type2", "type3"):
-        fitting = (
-            f" {plots.NAMES[model].replace('type', 'Type')} is the best model, or within 2 AIC of it,"
-            " at {}."
-        )
-        comparison += at_ages(close.get(model, []), ages, fitting, "")
+            chapter.note(label(age, fits, figures.NAMES[model]), fit.check, tables.WORDS)
     chapter.figure(
-        plots.curves(fits, table, until, labels),
+        figures.curves(fits, table, *tables.axes(chapter)),
         "curves",
-        comparison,
-        "For each age, consumption against prey biomass with the fitted curves of types I, II and III.",
+        "On logarithmic axes the power law is a straight line. A ceiling would show as points that"
+        " level off to the right.",
+        "Consumption against prey biomass, with the curves of types I, II and III and the power law.",
     )
-    return comparison
 
 
 def slider(chapter: Chapter, type2: Fits, table: pd.DataFrame) -> None:
-    labels = Labels.of(chapter.book_data)
-    ages = list(type2)
-    chapter.slider(
-        plots.handling_slider(type2[ages[0]].response, table, labels),
-        "handling",
-        f"The type II response of age {ages[0]}, at its fitted attack rate.",
+    age, labels = min(type2), figures.Labels.of(chapter.book_data)
+    moving = figures.handling_slider(type2[age].response, table, labels)
+    caption = f"The type II response{at([age], type2)}, with its fitted attack rate."
+    chapter.slider(moving, "handling", caption)
+
+
+def intervals(chapter: Chapter, spans: Mapping[int, pd.DataFrame]) -> None:
+    tables.intervals(chapter, spans, "type II", "age{age}.type2.{parameter}")
+
+
+def ceiling(
+    chapter: Chapter,
+    fits: AllFits,
+    tests: Mapping[int, response.Comparison],
+    exponents: Mapping[int, Interval],
+) -> None:
+    for age, span in exponents.items():
+        key, exponent = f"age{age}.power", fits[age]["power"].response.exponent
+        for end, value in (("", exponent), (".low", span.low), (".high", span.high)):
+            chapter.record(f"{key}.exponent{end}", value, 2)
+            chapter.record(f"{key}.doubling{end}", 2**value)
+        tables.note_interval(chapter, label(age, fits, "power law"), "γ", span.note)
+        tables.note_refits(chapter, label(age, fits, "ceiling"), tests[age])
+    frame = pd.DataFrame(
+        {
+            "age": age,
+            "exponent": "{} ({} to {})".format(
+                *(chapter[f"age{age}.power.exponent{end}"] for end in ("", ".low", ".high"))
+            ),
+            **dataclasses.asdict(test),
+            "shown": test.holds,
+        }
+        for age, test in tests.items()
+    )
+    tables.show(
+        chapter,
+        frame,
+        "ceiling",
+        "The power law's γ with its 95 % interval, and what a ceiling gains in AIC. Only a gain above"
+        " 2 is tried again without each year.",
+        key="age{age}.ceiling",
+        headers={"exponent": "γ", "aic_gain": "gain", "least_gain": "least without one year"}
+        | {"shown": "ceiling shown"},
+        hide=["key_year", "failed_refits"],
+        digits=2,
     )
 
 
-def intervals(chapter: Chapter, spans: Any) -> None:
-    spans = pd.concat(spans, names=["age"]).reset_index("age")
-    for row in spans[spans["note"] != ""].itertuples():
-        chapter.warn(f"Age {row.age}, type II, {row.parameter}: {row.note}.")
-    chapter.table(
-        spans if any(spans["note"]) else spans.drop(columns="note"),
-        "intervals",
-        "95 % profile intervals of the type II response.",
-        key="age{age}.type2.{parameter}",
+def streaks(chapter: Chapter, tests: Mapping[int, tuple[float, float]]) -> None:
+    shown = [chapter.record(f"age{age}.type2.autocorrelation", tests[age][0], 2) for age in tests]
+    runs = [age for age, (_, p_value) in tests.items() if p_value < 0.025]
+    for age in runs:
+        finding = "the residuals run in streaks, so the intervals are too narrow"
+        chapter.note(label(age, tests, "residuals"), finding)
+    chapter.say(
+        f"One year's residual and the next's have a correlation of {words.listing(shown)}"
+        f"{f' at ages {words.listing(tests)}' * (len(tests) > 1)}. That is "
+        + (f"more than chance explains{at(runs, tests)}." if runs else "no sign of streaks.")
     )
 
 
-def crowding(
-    chapter: Chapter, fits: Mapping[int, Mapping[str, response.ResponseFit]], tested: Any
-) -> Any:
-    ages = list(fits)
-    crowded = []
-    if tested:
-        tests = pd.DataFrame(
-            [
-                (
-                    age,
-                    fits[age]["ratio"].response.interference,
-                    *tested[age],
-                )
-                for age in ages
-            ],
-            columns=["age", "interference", "statistic", "p_value"],
-        )
-        chapter.table(
-            tests,
-            "interference",
-            "The test of x = 0.",
-            key="age{age}.ratio",
-            headers={"interference": "x", "p_value": "p"},
-            digits=2,
-        )
-        crowded = tests.loc[tests["p_value"] < 0.05, "age"].tolist()
-        chapter.record("interference.absent", not crowded)
-        interference = at_ages(
-            crowded,
-            ages,
-            "More predators mean significantly less for each (p < 0.05) at {}.",
-            "The predators' own biomass has no significant effect (p ≥ 0.05).",
-        )
-    else:
-        interference = (
-            "The table has no predator_biomass, so ratio dependence is neither fitted nor tested."
-        )
-    chapter.say(interference)
-    return crowded, interference
-
-
-def residuals(chapter: Chapter, type2: Fits, table: pd.DataFrame, streaks: Any) -> None:
-    until = int(chapter.value("train_until"))
-    runs = []
-    for age, (correlation, p_value) in streaks.items():
-        shown = chapter.record(f"age{age}.type2.autocorrelation", correlation, 2)
-        if p_value < 0.025:
-            runs.append(f"{age} (correlation {shown})")
-    errors = np.concatenate([type2[age].residuals(rows) for age, rows in table.groupby("age")])
-    worst = table.assign(error=errors).iloc[[np.abs(errors).argmax()]]
+def residuals(chapter: Chapter, type2: Fits, table: pd.DataFrame) -> None:
     chapter.figure(
-        plots.residuals(type2, table, until),
+        figures.residuals(type2, table, tables.axes(chapter)[0]),
         "residuals",
-        at_ages(
-            runs,
-            [],
-            "The type II residuals run in streaks at {}.",
-            "No age has more streaks than chance would explain.",
-        )
-        + f" The largest residual is that of {chapter.record('worst_year', worst['year'].item())}, at"
-        f" age {worst['age'].item()}: the observation is"
-        f" {chapter.record('worst_ratio', np.exp(worst['error'].item()), 2)} times the prediction.",
+        "The ages share their good and bad years, so they are not four independent tests.",
         "For each age, the log residuals of the type II fit by year, around a line at zero.",
     )
 
 
-def validation(
-    chapter: Chapter,
-    fits: Mapping[int, Mapping[str, response.ResponseFit]],
-    bands: pd.DataFrame,
-    training: pd.DataFrame,
-    later: pd.DataFrame,
-) -> Any:
-    labels = Labels.of(chapter.book_data)
-    until = int(chapter.value("train_until"))
-    ages = list(fits)
+def envelopes(chapter: Chapter, bands: pd.DataFrame) -> None:
+    until, labels = tables.axes(chapter)
+    seen, unseen = bands[bands["year"] <= until], bands[bands["year"] > until]
+    ratios = (bands["consumption"] / bands["predicted"]).to_numpy()
+    worst = np.abs(np.log(ratios)).argmax()
+    year = chapter.record("worst_year", bands["year"].iloc[worst])
+    ratio = chapter.record("worst_ratio", ratios[worst], 2)
+    held = chapter.record("coverage.training", response.coverage(seen), percent=True)
+    held += " of the fitted observations"
+    if len(unseen):
+        inside = chapter.record("validation.inside", unseen["inside"].sum())
+        total = chapter.record("validation.observations", len(unseen))
+        chapter.record("coverage.validation", response.coverage(unseen), percent=True)
+        held += f", and {inside} of the {total} later ones"
     chapter.export(bands, "predictions")
-    seen = chapter.record(
-        "coverage.training", response.coverage(bands[bands["year"] <= until]), percent=True
-    )
-    validated = f"The type II envelopes hold {seen} of the fitted observations"
-    if len(later):
-        unseen = bands[bands["year"] > until]
-        validated += (
-            f", and {chapter.record('validation.inside', unseen['inside'].sum())} of the "
-            f"{chapter.record('validation.observations', len(unseen))} later ones "
-            f"({chapter.record('coverage.validation', response.coverage(unseen), percent=True)})."
-        )
-    else:
-        validated += ". No later years are left, so the predictions are untested."
+    where = at([bands["age"].iloc[worst]], bands["age"].unique())
     chapter.figure(
-        plots.envelopes(bands, until, labels),
+        figures.envelopes(bands, until, labels),
         "envelopes",
-        validated,
-        "For each age, observed consumption by year with the type II prediction and its envelope.",
+        f"The type II envelopes hold {held}. The worst miss is in {year}{where}, when consumption"
+        f" was {ratio} times the prediction.",
+        "Observed consumption by year, with the type II prediction and its envelope.",
     )
-    scores = []
-    for age, rows in later.groupby("age"):
-        naive = response.naive_log_error(training[training["age"] == age], rows)
-        errors = {model: response.log_error(fits[age][model], rows) for model in fits[age]}
-        scores.append(
-            {
-                "age": age,
-                **errors,
-                "mean": naive,
-                "coverage": response.coverage(unseen[unseen["age"] == age]),
-            }
-        )
-    if scores:
-        chapter.table(
-            pd.DataFrame(scores),
+
+
+def validation(
+    chapter: Chapter, errors: Mapping[int, Mapping[str, float]], bands: pd.DataFrame
+) -> None:
+    unseen = bands[bands["year"] > chapter.value("train_until")].groupby("age")
+    for age in bands["age"].unique():
+        better = age in errors and errors[age]["type2"] < errors[age]["mean"] - 1e-4
+        chapter.record(f"age{age}.validation.beats_mean", better)
+    chapter.record("validation.years", unseen.obj["year"].nunique())
+    if errors:
+        ahead = [age for age in errors if errors[age]["type2"] < errors[age]["power"] - 1e-4]
+        tables.show(
+            chapter,
+            pd.DataFrame(
+                {"age": age, **errors[age], "coverage": response.coverage(rows)}
+                for age, rows in unseen
+            ),
             "validation",
-            "The typical error (root mean square, log scale) in the later years, and type II's"
-            " coverage.",
+            "The typical error in the later years (root mean square, log scale). Less is better."
+            + (f" Type II beats the power law{at(ahead, errors)}." if ahead else ""),
             key="age{age}.validation",
-            headers=plots.NAMES | {"mean": "past mean"},
+            headers=figures.NAMES | {"mean": "past mean"},
+            hide=["coverage"],
             digits=2,
-            percent=["coverage"],
-        )
-        better = [score["age"] for score in scores if score["type2"] < score["mean"] - 1e-4]
-        validated += at_ages(
-            better,
-            ages,
-            " In those years type II predicts better than the past mean at {}.",
-            " But in those years type II predicts no better than the past mean does.",
-        )
-        chapter.say(validated)
-    return validated
-
-
-def paper(chapter: Chapter, type2: Fits, crowded: Any) -> None:
-    ages = list(type2)
-    if chapter.real_data:
-        ceilings = [
-            chapter.record(f"age{age}.type2.ceiling", 1 / type2[age].response.handling, 2)
-            for age in ages
-        ]
-        rising = np.all(np.diff([type2[age].response.handling for age in ages]) < 0)
-        chapter.record("ceiling_rises_with_age", rising)
-        chapter.say(
-            "The paper finds no effect of cod biomass, and sets x to zero. "
-            + at_ages(crowded, ages, "These data disagree at {}.", "These data agree."),
-            f"It also finds that older cod eat more. Here the ceilings at ages {listing(ages)} are"
-            f" {listing(ceilings)} kg of capelin a winter, which"
-            f" {'agrees' if rising else 'does not agree'}.",
         )
 
 
-def answer(chapter: Chapter, comparison: Any, interference: Any, validated: Any) -> None:
-    chapter.conclude(comparison, f"{interference} {validated}")
+def all_years(
+    chapter: Chapter, tests: Mapping[int, response.Comparison], ages: Collection[int]
+) -> None:
+    for age in ages:
+        test = tests.get(age, response.Comparison(math.nan))
+        chapter.record(f"age{age}.ceiling.all_years_gain", test.aic_gain, 2)
+        chapter.record(f"age{age}.ceiling.needs_later_years", test.holds)
+        tables.note_refits(chapter, label(age, ages, "ceiling in all years"), test)
+    if not (changed := [age for age in tests if tests[age].holds]):
+        chapter.say("They do not." if tests else "That question does not arise here.")
+        return
+    gains = words.listing(chapter[f"age{age}.ceiling.all_years_gain"] for age in changed)
+    chapter.say(
+        f"They do{at(changed, ages)}, where a ceiling now gains {gains} in AIC and passes the test. A"
+        " verdict that turns on a few more years is weak evidence either way."
+    )
+
+
+def paper(chapter: Chapter, type2: Fits) -> None:
+    tops = {age: 1 / fit.response.handling for age, fit in type2.items()}
+    shown = [chapter.record(f"age{age}.type2.ceiling", top, 2) for age, top in tops.items()]
+    rising = bool(np.all(np.diff(list(tops.values())) > 0))
+    chapter.record("ceiling_rises_with_age", rising)
+    chapter.say(
+        "The paper detects no effect of cod biomass, and "
+        + ("nor do we." if chapter.value("interference.absent") else "we do.")
+        + f" It finds that older cod eat more, which {'holds' if rising else 'fails'} here: type II puts"
+        f" the ceilings of ages {words.listing(tops)} at {words.listing(shown)} kg of capelin a winter."
+    )
+
+
+def _doubling(chapter: Chapter, ages: Collection[int]) -> str:
+    def ends(age: int, end: str = "") -> float:
+        return chapter.value(f"age{age}.power.doubling{end}")
+
+    known = [age for age in ages if ends(age, ".low") > 0 and ends(age, ".high") < math.inf]
+    if not known:
+        return "These data cannot say how consumption follows the prey."
+    prey, predator = ("capelin", "cod") if chapter.book_data else ("prey", "predator")
+    estimates = sorted(map(ends, known))
+    span = " to ".join(dict.fromkeys(words.number(estimates[i], 2) for i in (0, -1)))
+    low, high = min(ends(age, ".low") for age in known), max(ends(age, ".high") for age in known)
+    where = at(known, ages) if len(known) < len(ages) else ", depending on its age" * (" " in span)
+    return (
+        f"With twice as much {prey}, each {predator} eats {span} times as much{where} (95 % "
+        f"{'intervals reach from' if known[1:] else 'interval'} {words.number(low)} to {words.number(high)})."
+    )
+
+
+def _fullness(chapter: Chapter, ages: Collection[int]) -> str:
+    predators = "cod" if chapter.book_data else "predators"
+    if full := tables.flagged(chapter, ages, "ceiling.shown"):
+        return (
+            f"{predators.capitalize()} get full{at(full, ages)}: a curve with a ceiling clearly beats"
+            f" those without{', which it does not at the other ages' * (len(full) < len(ages))}."
+        )
+    gains = [chapter.value(f"age{age}.ceiling.aic_gain") for age in ages]
+    reason = f"a curve with no ceiling fits {'better' if max(gains) < -CLEAR else 'about as well'}"
+    if max(gains) > 2 * CLEAR:
+        reason = "the case for a ceiling rests on a single year"
+    if late := tables.flagged(chapter, ages, "ceiling.needs_later_years"):
+        reason += f", and a ceiling wins{at(late, ages)} only when the test years are added"
+    return f"It is not shown that {predators} get full: {reason}."
+
+
+def answer(chapter: Chapter, ages: Collection[int]) -> None:
+    better = tables.flagged(chapter, ages, "validation.beats_mean")
+    forecast = "No later years are left to test the predictions."
+    if chapter.value("validation.years"):
+        forecast = (
+            f"better than the past mean{at(better, ages)}"
+            if better
+            else "no better than the past mean"
+        )
+        forecast = f"Holling's type II predicts the test years {forecast}."
+    chapter.conclude(f"{_doubling(chapter, ages)} {_fullness(chapter, ages)} {forecast}")

@@ -1,6 +1,7 @@
 """Figures of the response whose attack rate depends on temperature."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,10 +16,12 @@ from helpers.plots import style
 from helpers.plots.slider import Slider
 
 TEMPERATURE = "Temperature (°C)"
+_DOME: dict[str, Any] = {"color": style.WARM}
+_EXPONENTIAL: dict[str, Any] = {"color": style.PLANKTON, "linestyle": "--"}
 
 
 def _inside(limits: tuple[float, float], count: int = 120) -> Array:
-    """Temperatures just short of the limits, where a negative ε has a pole."""
+    """Temperatures just short of the limits, where a negative exponent has a pole."""
     margin = 0.01 * (limits[1] - limits[0])
     return np.linspace(limits[0] + margin, limits[1] - margin, count)
 
@@ -35,13 +38,13 @@ def leftovers(fits: Mapping[int, ResponseFit], table: pd.DataFrame, until: int) 
     return by_age(fits, draw, TEMPERATURE, "ln(observed / type II)", sharey=True)
 
 
-def family() -> Figure:
-    """The shapes that ε allows."""
+def family(symbol: str = "ε") -> Figure:
+    """The shapes that the dome's exponent allows."""
     figure, axes = style.single(2.5)
     position = _inside((0, 1))
     for index, epsilon in enumerate((1, 0.4, 0, -1)):
         curve = Response(1, epsilon=epsilon, limits=(0, 1))
-        label = f"ε = {epsilon}".replace("-", "−")
+        label = f"{symbol} = {epsilon}".replace("-", "−")
         axes.plot(
             position,
             curve.attack_rate(position) / curve.attack_rate(0.5),
@@ -59,22 +62,19 @@ def attack_rates(
     constant: Mapping[int, ResponseFit],
     training: pd.DataFrame,
     limits: tuple[float, float],
+    rivals: Mapping[int, ResponseFit] | None = None,
 ) -> Figure:
-    """The fitted a(T) beside the constant attack rate, with a tick for each fitted year."""
+    """Each form of a(T) over the constant attack rate, with a tick for each fitted year."""
 
     def draw(axes: Axes, age: int) -> None:
         observed = training.loc[training["age"] == age, "temperature"]
-        temperature, curve = _inside(limits), fits[age].response
-        reference = float(np.median(curve.attack_rate(observed)))
-        axes.plot(
-            temperature, curve.attack_rate(temperature) / reference, color=style.WARM, label="a(T)"
-        )
-        axes.axhline(
-            constant[age].response.attack / reference,
-            color=style.COD,
-            linestyle="--",
-            label="type II",
-        )
+        temperature = _inside(limits)
+        for name, form, line in (("dome", fits, _DOME), ("exponential", rivals, _EXPONENTIAL)):
+            if form:
+                rate = form[age].response.attack_rate(temperature) / constant[age].response.attack
+                # A rate that runs off the scale says no more than that the curve is a step.
+                axes.plot(temperature, np.where(rate < 300, rate, np.nan), label=name, **line)
+        axes.axhline(1, color=style.COD, linestyle=":", label="constant")
         axes.plot(
             observed,
             [0.04] * len(observed),
@@ -86,11 +86,11 @@ def attack_rates(
         )
         style.log_axis(axes)
 
-    return by_age(fits, draw, TEMPERATURE, "Attack rate (median year = 1)")
+    return by_age(fits, draw, TEMPERATURE, "Attack rate (constant = 1)")
 
 
-def epsilon_profiles(values: Array, deviances: Mapping[int, Array]) -> Figure:
-    """What it costs to fix ε, at each age."""
+def epsilon_profiles(values: Array, deviances: Mapping[int, Array], symbol: str = "ε") -> Figure:
+    """What it costs to fix the dome's exponent, at each age."""
     figure, axes = style.single(2.7)
     for shade, (age, cost) in zip(style.shades(len(deviances)), deviances.items(), strict=True):
         axes.plot(values, cost, color=shade, label=f"age {age}")
@@ -103,9 +103,10 @@ def epsilon_profiles(values: Array, deviances: Mapping[int, Array]) -> Figure:
         ha="center",
         color=style.GREY,
     )
-    axes.set(xlabel="ε", ylabel="Twice the rise in NLL", xlim=(-1, 1))
+    axes.set(xlabel=symbol, ylabel="Twice the rise in NLL", xlim=(-1, 1))
     axes.set_ylim(0, min(30, max(6, axes.get_ylim()[1])))
-    style.legend(figure, [axes], columns=4)
+    if any(deviances):
+        style.legend(figure, [axes], columns=4)
     return figure
 
 

@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from helpers.chapters.functional_response import inputs as functional_response
+from helpers.chapters.functional_response.ages import at
 from helpers.data import consumption, upstream
 from helpers.data.schema import TEMPERATURE, Schema
 from helpers.data.simulate import stand_ins
@@ -37,13 +38,20 @@ def _check(tables: Tables, parameters: Mapping[str, Any]) -> list[str]:
             f"The temperature is outside t_min and t_max in {describe(outside.drop_duplicates())}, "
             "so the model predicts no consumption there."
         )
+    distinct = training.groupby("age")["temperature"].nunique()
+    if ages := distinct.index[distinct == 2].tolist():
+        warnings.append(
+            f"The fitted years have only two temperatures{at(ages, distinct.index)}, which cannot "
+            "give the shape of the attack rate between them."
+        )
     return warnings
 
 
-SCHEMA = Schema((*consumption.PER_PREDATOR, TEMPERATURE), key=("age", "year"))
+SCHEMA = Schema((*functional_response.COLUMNS, TEMPERATURE), key=("age", "year"))
 CREDIT = f"{functional_response.CREDIT}; and the Kola section's annual mean temperature"
 INPUTS = Inputs(
     (Source("consumption", SCHEMA, _real, _simulated, credit=CREDIT),),
+    prepare=functional_response.one_series,
     check=_check,
     template=lambda: functional_response.small(_simulated()),
 )

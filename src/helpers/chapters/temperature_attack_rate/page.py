@@ -1,412 +1,347 @@
 """Record and word the results of ``temperature-attack-rate``."""
 
-from collections.abc import Mapping
-from typing import Any
+import dataclasses
+import math
+from collections.abc import Collection, Mapping
 
 import numpy as np
 import pandas as pd
 
-from helpers.chapters.functional_response import figures as response_plots
-from helpers.chapters.functional_response.figures import Labels
-from helpers.chapters.temperature_attack_rate import figures as plots
+from helpers import words
+from helpers.chapters.functional_response import figures as shared
+from helpers.chapters.functional_response import tables
+from helpers.chapters.functional_response.ages import at, label
+from helpers.chapters.functional_response.tables import Fits
+from helpers.chapters.temperature_attack_rate import figures, published
+from helpers.inference.arrays import Array
+from helpers.inference.profile import Interval
 from helpers.models import response
+from helpers.models.response import evidence
 from helpers.publishing.chapter import Chapter
-from helpers.words import at_ages, listing
 
-Fits = Mapping[int, response.ResponseFit]
+Tests = Mapping[int, response.Comparison]
 
+FORMS = {"": "the paper's dome", "exponential.": "the exponential"}  # by the start of their keys
+A_0 = {"attack": "a₀"}
+INVENTED = 1.5  # a peak this many times the rate of any fitted year is the formula's own
 
-def _covered(chapter: Chapter, bands: pd.DataFrame, key: str) -> str:
-    fitted = bands["year"] <= chapter.value("train_until")
-    parts = {
-        name: rows
-        for name, rows in (("fitted", bands[fitted]), ("later", bands[~fitted]))
-        if len(rows)
-    }
-    shares = {
-        name: chapter.record(f"{key}.{name}", response.coverage(rows), percent=True)
-        for name, rows in parts.items()
-    }
-    return listing(f"{share} of the {name} observations" for name, share in shares.items())
+crowding, paper = tables.interference, published.compare
 
 
 def leftovers(
     chapter: Chapter, constant: Fits, table: pd.DataFrame, training: pd.DataFrame
 ) -> None:
-    until = int(training["year"].max())
     coldest = chapter.record("temperature.lowest", training["temperature"].min(), 2)
     warmest = chapter.record("temperature.highest", training["temperature"].max(), 2)
+    until = int(chapter.record("train_until", int(training["year"].max())))
     chapter.figure(
-        plots.leftovers(constant, table, until),
+        figures.leftovers(constant, table, until),
         "leftovers",
-        f"The fitted years, up to {chapter.record('train_until', until)}, run from {coldest} to "
-        f"{warmest} °C. Within that span we can look for an effect; outside it the data say nothing.",
-        "For each age, the log residuals of the type II fit against temperature.",
+        f"The fitted years, up to {until}, run from {coldest} to {warmest} °C. Within that span we"
+        " can look for an effect; outside it the data say nothing.",
+        "The log residuals of the type II fit against temperature.",
     )
 
 
 def family(chapter: Chapter) -> None:
     chapter.figure(
-        plots.family(),
+        figures.family("ν"),
         "family",
-        "A positive ε gives a dome, zero a straight line, and a negative ε a rate that grows without "
-        "end towards the upper limit. No ε gives a constant.",
+        "A positive ν gives a true dome, zero a straight line, and a negative ν a rate that grows"
+        " without end towards the upper limit. No ν gives a constant.",
         "Four curves of attack rate against temperature, all starting from zero at the lower limit.",
         uses=[],
     )
 
 
+def _estimates(fits: Fits) -> pd.DataFrame:
+    return pd.concat(fit.to_frame().assign(age=age) for age, fit in fits.items())
+
+
 def curves(
-    chapter: Chapter,
-    fits: Fits,
-    constant: Fits,
-    training: pd.DataFrame,
-    limits: tuple[float, float],
-) -> Any:
-    ages = list(fits)
-    estimates = pd.concat([fit.to_frame().assign(age=age) for age, fit in fits.items()])
-    chapter.table(
-        estimates[["age", "attack", "handling", "epsilon", "sigma", "nll", "aic"]],
-        "fits",
-        f"The estimates, with limits at {chapter.record('t_min', limits[0])} and"
-        f" {chapter.record('t_max', limits[1])} °C.",
-        key="age{age}",
-        headers={
-            "attack": "attack scale",
-            "epsilon": "ε",
-            "sigma": "σ",
-            "nll": "NLL",
-            "aic": "AIC",
-        },
-    )
-    for age, fit in fits.items():
-        chapter.check(f"Age {age}", fit.check)
-        chapter.check(f"Age {age}, without temperature", constant[age].check)
-    domes = [age for age in ages if fits[age].response.epsilon > 0]
+    chapter: Chapter, constant: Fits, dome: Fits, exponential: Fits, training: pd.DataFrame
+) -> None:
+    limits = dome[min(dome)].response.limits or (math.nan, math.nan)
+    low, high = chapter.record("t_min", limits[0]), chapter.record("t_max", limits[1])
+    for age, rows in training.groupby("age"):
+        where, height = evidence.peak(dome[age], rows)
+        chapter.record(f"age{age}.peak.temperature", where)
+        chapter.record(f"age{age}.peak.over_fitted_years", height, 2)
+        for name, fits in {"constant": constant, "dome": dome, "exponential": exponential}.items():
+            chapter.note(label(age, dome, name), fits[age].check, tables.WORDS)
+    frame = _estimates(dome)[["age", "attack", "handling", "epsilon", "sigma", "nll", "aic"]]
+    caption = f"The dome, with its limits at {low} and {high} °C."
+    tables.show(chapter, frame, "fits", caption, key="age{age}", headers=A_0, hide=["nll", "aic"])
     chapter.figure(
-        plots.attack_rates(fits, constant, training, limits),
+        figures.attack_rates(dome, constant, training, limits, exponential),
         "attack-rates",
-        at_ages(
-            domes,
-            ages,
-            "The fitted attack rate is a dome at {}.",
-            "The fitted attack rate only rises.",
-        )
-        + " Its plunge at the lower limit is built into the formula.",
-        "For each age, the fitted attack rate against temperature on a logarithmic axis, beside the"
-        " constant one.",
+        "Trust a feature only where both forms have it, and there are years to show it. The dome's"
+        " plunge at the cold end is built into its formula.",
+        "The two fitted attack rates against temperature on a logarithmic axis, with the constant one.",
     )
-    return domes
 
 
-def profiles(chapter: Chapter, fits: Fits, grid: Any, costs: Any, spans: Any) -> Any:
-    ages = list(fits)
-    unsettled = [
-        age for age in ages if spans[age, "epsilon"].open_below and spans[age, "epsilon"].open_above
-    ]
-    shape_known = at_ages(
-        unsettled,
-        ages,
-        "The shape of a(T) cannot be identified at {}: every ε from −1 to 1 fits.",
-        "The data rule out part of ε's range.",
-    )
+def profiles(
+    chapter: Chapter, grid: Array, costs: Mapping[int, Array], spans: Mapping[int, pd.DataFrame]
+) -> None:
+    symbols = tables.HEADERS | A_0
+    tables.intervals(chapter, spans, "dome", "age{age}.{parameter}", symbols)
+    ends = {
+        age: [chapter.value(f"age{age}.epsilon.{end}") for end in ("low", "high")] for age in spans
+    }
+    unsettled = [age for age in spans if ends[age] == [-1, 1]]
     chapter.figure(
-        plots.epsilon_profiles(grid, costs),
+        figures.epsilon_profiles(grid, costs, "ν"),
         "profiles",
-        shape_known,
-        "For each age, twice the rise in negative log-likelihood against epsilon, with the 95 %"
-        " threshold.",
-    )
-    chapter.table(
-        pd.DataFrame(
-            [
-                (age, name, fits[age].likelihood.estimates[name], span.low, span.high, span.note)
-                for (age, name), span in spans.items()
-            ],
-            columns=["age", "parameter", "estimate", "low", "high", "note"],
-        ),
-        "intervals",
-        "95 % profile intervals.",
-        key="age{age}.{parameter}",
-    )
-    for age in unsettled:
-        if "epsilon" not in fits[age].check.unidentified:  # its standard error looked fine
-            chapter.warn(f"Age {age}: epsilon cannot be identified from these data.")
-    return shape_known
-
-
-def interference(chapter: Chapter, fits: Fits, free: Fits, tested: Any) -> None:
-    ages = list(fits)
-    if free:
-        tests = pd.concat([fit.to_frame().assign(age=age) for age, fit in free.items()])
-        tests[["statistic", "p_value"]] = tested
-        chapter.table(
-            tests[
-                [
-                    "age",
-                    "attack",
-                    "handling",
-                    "epsilon",
-                    "interference",
-                    "nll",
-                    "statistic",
-                    "p_value",
-                ]
-            ],
-            "interference",
-            "The fit with x free, and the test of x = 0.",
-            key="age{age}.ratio",
-            headers={"epsilon": "ε", "interference": "x", "nll": "NLL", "p_value": "p"},
-            digits={"statistic": 2, "p_value": 2, "interference": 2, "epsilon": 2},
-        )
-        for age, fit in free.items():
-            chapter.check(f"Age {age}, with x free", fit.check)
-        crowded = tests.loc[tests["p_value"] < 0.05, "age"].tolist()
-        chapter.record("interference.absent", not crowded)
-        chapter.say(
-            at_ages(
-                crowded,
-                ages,
-                "x is significantly above zero at {}.",
-                "x is not significantly above zero.",
-            )
-        )
-    else:
-        chapter.say("The table has no predator_biomass, so x is neither fitted nor tested.")
-
-
-def surfaces(
-    chapter: Chapter, fits: Fits, training: pd.DataFrame, limits: tuple[float, float]
-) -> None:
-    labels = Labels.of(chapter.book_data)
-    chapter.figure(
-        plots.surfaces(fits, training, limits, labels),
-        "surfaces",
-        "The fitted surface C(T, B). Dots are the fitted years; far from them the surface is the"
-        " formula's guess.",
-        "For each age, filled contours of consumption over prey biomass and temperature.",
+        f"The dome's shape cannot be identified{at(unsettled, spans)}: every ν from −1 to 1 fits."
+        if unsettled
+        else "The data rule out part of ν's range.",
+        "Twice the rise in negative log-likelihood against the dome's exponent, with the 95 % threshold.",
     )
 
 
-def slider(
-    chapter: Chapter, fits: Fits, constant: Fits, table: pd.DataFrame, limits: tuple[float, float]
-) -> None:
-    labels = Labels.of(chapter.book_data)
-    ages = list(fits)
-    chapter.slider(
-        plots.temperature_slider(fits[ages[0]], constant[ages[0]], table, limits, labels),
-        "temperature",
-        f"A slice through the surface of age {ages[0]}. Move the slider to warm the sea.",
-    )
-
-
-def earned(
-    chapter: Chapter,
-    fits: Fits,
-    constant: Fits,
-    wider: Fits,
-    by_age: Any,
-    later: pd.DataFrame,
-    shuffled: Any,
-    without: Any,
-) -> Any:
-    ages = list(fits)
-    evidence = pd.DataFrame(
-        {
-            "age": age,
-            "aic_gain": constant[age].aic - fits[age].aic,
-            "shuffle_p": shuffled[age][0],
-            "failed_refits": shuffled[age][1] + int(without[age].isna().sum()),
-            "least_gain": without[age].min(),
-            "key_year": without[age].fillna(np.inf).idxmin(),
-            "wider_gain": constant[age].aic - wider[age].aic,
-            "error_mean": response.naive_log_error(rows, later[later["age"] == age]),
-            "error_without": response.log_error(constant[age], later[later["age"] == age]),
-            "error_with": response.log_error(fits[age], later[later["age"] == age]),
-        }
-        for age, rows in by_age.items()
-    )
-    chapter.table(
-        evidence,
-        "evidence",
-        "The case for temperature. The errors are root mean squares on the log scale, in the later"
-        " years.",
-        key="age{age}",
-        headers={
-            "aic_gain": "gain in AIC",
-            "shuffle_p": "p, shuffled",
-            "least_gain": "least gain without one year",
-            "key_year": "that year",
-            "wider_gain": "gain with wider limits",
-            "error_mean": "error, past mean",
-            "error_without": "error, type II",
-            "error_with": "error with T",
-        },
+def slopes(chapter: Chapter, fits: Fits, spans: Mapping[int, Interval]) -> None:
+    frame = _estimates(fits)[["age", "attack", "handling", "sigma", "nll", "aic", "slope"]]
+    frame[["slope.low", "slope.high"]] = [(span.low, span.high) for span in spans.values()]
+    for end in ("", ".low", ".high"):
+        frame[f"per_degree{end}"] = np.exp(frame[f"slope{end}"])
+    for age, span in spans.items():
+        tables.note_interval(chapter, label(age, fits, "exponential"), "the slope", span.note)
+    tables.show(
+        chapter,
+        frame,
+        "exponential",
+        "The exponential, with the 95 % profile interval of its slope per °C. Each degree multiplies"
+        " the attack rate by the factor.",
+        key="age{age}.exponential",
+        headers=A_0 | {"slope.low": "low", "slope.high": "high", "per_degree": "factor"},
+        hide=["nll", "aic", "per_degree.low", "per_degree.high"],
         digits=2,
     )
-    helped = evidence[evidence["aic_gain"] > 2]
-    fragile = helped[~(helped["least_gain"] > 2)]
-    chapter.record("temperature_helps_every_age", len(helped) == len(ages))
-    verdict = at_ages(
-        helped["age"],
-        ages,
-        "By AIC, temperature earns its place at {}.",
-        "By AIC, temperature does not earn its place.",
+
+
+def surfaces(chapter: Chapter, dome: Fits, training: pd.DataFrame) -> None:
+    limits = chapter.value("t_min"), chapter.value("t_max")
+    chapter.figure(
+        figures.surfaces(dome, training, limits, tables.axes(chapter)[1]),
+        "surfaces",
+        "The dome's surface C(T, B). Dots are the fitted years; far from them the surface is the"
+        " formula's guess.",
+        "Filled contours of consumption over prey biomass and temperature.",
     )
-    verdict += at_ages(
-        evidence.query("shuffle_p < 0.05")["age"],
-        ages,
-        " The true temperatures beat shuffled ones (p < 0.05) at {}.",
-        " Shuffled temperatures often fit as well.",
+
+
+def slider(chapter: Chapter, dome: Fits, constant: Fits, table: pd.DataFrame) -> None:
+    age, limits = min(dome), (chapter.value("t_min"), chapter.value("t_max"))
+    chapter.slider(
+        figures.temperature_slider(
+            dome[age], constant[age], table, limits, tables.axes(chapter)[1]
+        ),
+        "temperature",
+        f"A slice through the surface{at([age], dome)}. Move the slider to warm the sea.",
     )
-    verdict += at_ages(
-        fragile["age"],
-        ages,
-        f" The gain at {{}} falls below 2 if one year ({listing(sorted(set(fragile['key_year'])))}) is"
-        " left out.",
-        " No single year accounts for the gain." if len(helped) else "",
+
+
+def gains(chapter: Chapter, dome: Tests, exponential: Tests) -> None:
+    rows = []
+    for age in dome:
+        pair = dome[age], exponential[age]
+        verdicts = {(test.clear, test.holds) for test in pair}
+        chapter.record(f"age{age}.depends_on_form", len(verdicts) > 1)
+        chapter.record(f"age{age}.exponential.failed_refits", exponential[age].failed_refits)
+        for start, name, test in zip(FORMS, ("dome", "exponential"), pair, strict=True):
+            tables.note_refits(chapter, label(age, dome, name), test)
+            found = dataclasses.asdict(test) | {"effect_shown": test.holds}
+            found["key_year"] = "–" if test.key_year is None else str(test.key_year)
+            chapter.record(f"age{age}.{start}key_year", test.key_year)
+            del found["failed_refits"]  # the dome's key counts the shuffles too
+            rows.append({"age": age, "key": f".{start}"[:-1], "form": name, **found})
+    chapter.record("temperature_helps_every_age", all(test.clear for test in dome.values()))
+    tables.show(
+        chapter,
+        pd.DataFrame(rows),
+        "evidence",
+        "What each form gains in AIC over a constant attack rate.",
+        key="age{age}{key}",
+        headers={
+            "aic_gain": "gain",
+            "least_gain": "least without one year",
+            "key_year": "that year",
+        },
+        hide=["key"],
+        digits=2,
     )
-    verdict += at_ages(
-        helped.query("wider_gain <= 2")["age"],
-        ages,
-        " With the limits half a degree further out, it falls below 2 at {}.",
-        "",
+
+
+def doubts(
+    chapter: Chapter,
+    tests: Tests,
+    shuffled: Mapping[int, tuple[float, int]],
+    wider: Mapping[int, float],
+) -> None:
+    frame = pd.DataFrame(
+        {
+            "age": age,
+            "shuffle_p": p_value,
+            "wider_gain": wider[age],
+            "failed_refits": failed + tests[age].failed_refits,
+        }
+        for age, (p_value, failed) in shuffled.items()
     )
-    if len(later):
-        verdict += at_ages(
-            evidence.query("error_with < error_without - 1e-4")["age"],
-            ages,
-            " In later years the model predicts better than type II at {}.",
-            " In later years the model predicts no better than type II.",
+    for age, (_, failed) in shuffled.items():
+        chapter.note(
+            label(age, tests, "shuffles"), f"{failed} of the refits failed" if failed else ""
         )
-        verdict += at_ages(
-            evidence.query("error_with > error_mean")["age"],
-            ages,
-            " It predicts worse than the past mean at {}.",
-            "",
-        )
-    chapter.say(verdict)
-    return verdict
+    lost = [age for age in tests if tests[age].clear and wider[age] <= evidence.CLEAR]
+    tables.show(
+        chapter,
+        frame,
+        "doubts",
+        "The dome under shuffled temperatures and wider limits."
+        + (f" Its gain rests on the limits{at(lost, tests)}." if lost else ""),
+        key="age{age}",
+        headers={"shuffle_p": "p, shuffled", "wider_gain": "gain with wider limits"},
+        hide=["failed_refits"],
+        digits=2,
+    )
+
+
+def validation(chapter: Chapter, errors: Mapping[int, Mapping[str, float]]) -> None:
+    names = {
+        "mean": ("error_mean", "past mean"),
+        "type2": ("error_without", "constant"),
+        "temperature": ("error_with", "dome"),
+        "exponential": ("exponential.error_with", "exponential"),
+    }
+    frame = pd.DataFrame(
+        {"age": age, **{names[m][0]: errors[age][m] for m in names}} for age in errors
+    )
+    tested = frame["error_mean"].notna().any()
+    tables.show(
+        chapter,
+        frame,
+        "validation",
+        "The typical error in the later years (root mean square, log scale). Less is better.",
+        key="age{age}",
+        headers=dict(names.values()),
+        digits=2,
+        show=tested,
+    )
+    if not tested:
+        chapter.say("No later years are left, so the predictions are untested.")
+
+
+def _coverage(chapter: Chapter, bands: pd.DataFrame, key: str) -> str:
+    periods = np.where(bands["year"] <= chapter.value("train_until"), "fitted", "later")
+    shares = {
+        name: chapter.record(f"{key}.{name}", response.coverage(rows), percent=True)
+        for name, rows in bands.groupby(periods)
+    }
+    return (
+        words.listing(f"{share} of the {name}" for name, share in shares.items()) + " observations"
+    )
 
 
 def envelopes(chapter: Chapter, bands: pd.DataFrame) -> None:
-    labels = Labels.of(chapter.book_data)
-    until = int(chapter.value("train_until"))
+    held = _coverage(chapter, bands, "coverage")
     chapter.export(bands, "predictions")
     chapter.figure(
-        response_plots.envelopes(bands, until, labels),
+        shared.envelopes(bands, *tables.axes(chapter)),
         "envelopes",
-        f"With the measured temperatures, the envelopes hold {_covered(chapter, bands, 'coverage')}.",
-        "For each age, observed consumption by year with the prediction and its Monte Carlo envelope.",
+        f"With the measured temperatures, the dome's envelopes hold {held}.",
+        "Observed consumption by year, with the prediction and its Monte Carlo envelope.",
     )
 
 
-def stochastic(chapter: Chapter, refits: Any, draws: int) -> Any:
-    labels = Labels.of(chapter.book_data)
-    until = int(chapter.value("train_until"))
-    ages = list(refits)
+def stochastic(chapter: Chapter, refits: Mapping[int, response.Refits]) -> None:
     narrow = pd.concat(refit.envelope for refit in refits.values())
     wide = pd.concat(refit.with_scatter for refit in refits.values())
+    inner = _coverage(chapter, narrow, "stochastic.coverage")
+    outer = _coverage(chapter, wide, "stochastic.scatter_coverage")
+    total = chapter.record(
+        "stochastic.refits", sum(len(r.estimates.values) for r in refits.values())
+    )
+    failed = chapter.record("stochastic.failed", sum(r.estimates.failed for r in refits.values()))
+    bound = chapter.record("stochastic.on_bound", sum(r.epsilon_on_bound for r in refits.values()))
+    chapter.note(
+        "Random temperatures", "" if failed == "0" else f"{failed} of {total} refits failed"
+    )
     chapter.export(narrow, "stochastic-temperature")
     chapter.figure(
-        response_plots.envelopes(narrow, until, labels, wide),
+        shared.envelopes(narrow, *tables.axes(chapter), wide),
         "stochastic-temperature",
-        "With temperatures drawn at random, the spread of the refits' predictions holds"
-        f" {_covered(chapter, narrow, 'stochastic.coverage')}. With each refit's own scatter added, it holds"
-        f" {_covered(chapter, wide, 'stochastic.scatter_coverage')}.",
-        "For each age, observed consumption by year with the stochastic-temperature envelopes.",
+        f"The spread of {total} refits holds {inner}. With their scatter added, it holds {outer}."
+        f" In {bound} refits ν ends on a bound.",
+        "Observed consumption by year, with the stochastic-temperature envelopes.",
     )
-    failed = sum(refit.estimates.failed for refit in refits.values())
-    counts = (
-        f"Of {chapter.record('stochastic.refits', draws * len(ages))} refits,"
-        f" {chapter.record('stochastic.failed', failed)} failed to converge, and"
-        f" {chapter.record('stochastic.on_bound', sum(refit.epsilon_on_bound for refit in refits.values()))}"
-        " ended with ε on a bound."
+
+
+def _effect(chapter: Chapter, ages: Collection[int]) -> str:
+    def value(age: int, start: str, key: str) -> float:
+        return chapter.value(f"age{age}.{start}{key}")
+
+    shown = [age for age in ages if any(value(age, start, "effect_shown") for start in FORMS)]
+    if shown:
+        return f"Temperature changes the attack rate{at(shown, ages)}."
+    fragile = {
+        age: int(value(age, start, "key_year"))
+        for age in ages
+        for start in FORMS
+        if value(age, start, "aic_gain") > evidence.CLEAR
+    }
+    subject = "how fast cod find capelin" if chapter.book_data else "the attack rate"
+    years = set(fragile.values())
+    return f"These data do not show that temperature changes {subject}." + (
+        f" Adding it improves the fit{at(fragile, ages)}, but only because of a single year"
+        f"{' each' * (len(years) > 1)} ({words.years(years)})."
+        if fragile
+        else ""
     )
-    (chapter.warn if failed else chapter.say)(counts)
-    return narrow
 
 
-def paper(
-    chapter: Chapter,
-    fits: Fits,
-    spans: Any,
-    training: pd.DataFrame,
-    bands: pd.DataFrame,
-    narrow: Any,
-    domes: Any,
-) -> None:
-    until = int(chapter.value("train_until"))
-    ages = list(fits)
-    if chapter.real_data:
-        published = pd.DataFrame(
-            {
-                "age": [3, 4, 5, 6],
-                "attack": [0.00934, 0.00334, 0.00284, 0.00386],
-                "handling": [6.47, 2.85, 1.70, 1.61],
-                "epsilon": [1.0, 1.0, 1.0, 0.999],
-                "sigma": [0.281, 0.302, 0.224, 0.396],
-            }
-        )
-        chapter.table(
-            published,
-            "published",
-            "Table 1 of Jokar et al.",
-            key="published.age{age}",
-            headers={"attack": "attack scale", "epsilon": "ε", "sigma": "σ"},
-        )
-        agreeing = [
-            row.age
-            for row in published.itertuples()
-            if spans[row.age, "handling"].low <= row.handling <= spans[row.age, "handling"].high
-        ]
-        scatter = np.median([fits[row.age].sigma / row.sigma for row in published.itertuples()])
-        usual_prey = training["prey_biomass"].median()
-        swing = {
-            age: np.ptp(np.log(fit.response.consumption(usual_prey, training["temperature"])))
-            for age, fit in fits.items()
-        }
-        sensitive = swing[5] + swing[6] > swing[3] + swing[4]
-        chapter.record("older_cod_more_sensitive", sensitive)
-        coldest_year = training.loc[training["temperature"].idxmin(), "year"]
-        chapter.record("epsilon_above_zero", all(spans[age, "epsilon"].low > 0 for age in ages))
-        chapter.record("envelopes_hold_most", response.coverage(bands[bands["year"] > until]) > 0.8)
-        widths = [np.median(each["high"] / each["low"]) for each in (narrow, bands)]
-        chapter.record("stochastic.broader", widths[0] > widths[1])
-        scarce = bands[
-            (bands["age"] < 5) & (bands["prey_biomass"] <= bands["prey_biomass"].quantile(1 / 3))
-        ]
-        bias = np.exp(np.log(scarce["consumption"] / scarce["predicted"]).mean())
-        chapter.record("young_underestimated_when_scarce", bias > 1)
-        chapter.record(
-            "ceiling_rises_with_age",
-            np.all(np.diff([fit.response.handling for fit in fits.values()]) < 0),
-        )
-        chapter.say(
-            at_ages(
-                agreeing,
-                ages,
-                "The paper's handling time lies inside our interval at {}.",
-                "The paper's handling times lie outside our intervals.",
-            )
-            + f" Our scatter σ is typically {chapter.record('sigma_over_published', scatter, 2)} times"
-            " the paper's.",
-            "The paper finds that random temperatures broaden the envelope; here the inner band is"
-            f" {'broader' if widths[0] > widths[1] else 'narrower'} than the Monte Carlo one. It also"
-            " finds ages 3 and 4 underestimated when capelin collapse. In the scarcest third of our"
-            f" years they ate {chapter.record('young_when_scarce', bias, 3)} times the prediction.",
-            "The paper finds that the consumption of older cod varies more with temperature. At the "
-            f"median prey biomass our surfaces {'agree' if sensitive else 'do not agree'}. It also sees "
-            "a strong influence of temperature throughout. Our case for that is in the section above, "
-            f"where it matters that {chapter.record('coldest_year', coldest_year)} is the coldest year."
-            + at_ages(
-                domes, ages, " Our estimate is a dome at {}.", " None of our estimates is a dome."
-            ),
-            "The paper's ε is on or next to its bound at every age, with z-values up to"
-            f" {chapter.record('published.largest_z', 73598)}. Those are an artefact of the bound and"
-            " no measure of precision; a profile would be the better report.",
+def _form(chapter: Chapter, ages: Collection[int]) -> str:
+    differ = tables.flagged(chapter, ages, "depends_on_form")
+    if not differ:
+        return "The paper's dome and a plain exponential agree on this."
+
+    def strength(age: int, start: str) -> tuple[float, float]:
+        return chapter.value(f"age{age}.{start}effect_shown"), chapter.value(
+            f"age{age}.{start}aic_gain"
         )
 
+    stronger = {age: max(FORMS, key=lambda start: strength(age, start)) for age in differ}
+    clauses = [
+        f"{name}{at(chosen, ages)}"
+        for start, name in FORMS.items()
+        if (chosen := [age for age in differ if stronger[age] == start])
+    ]
+    return (
+        f"The verdict depends on the form: the case is stronger with {', and with '.join(clauses)}."
+    )
 
-def answer(chapter: Chapter, verdict: Any, shape_known: Any) -> None:
-    chapter.conclude(verdict, shape_known)
+
+def _size(chapter: Chapter, ages: Collection[int]) -> str:
+    def width(age: int) -> float:
+        low, high = (chapter.value(f"age{age}.exponential.slope.{end}") for end in ("low", "high"))
+        return high - low
+
+    shown = tables.flagged(chapter, ages, "exponential.effect_shown")
+    if width(age := min(shown or ages, key=width)) == math.inf:
+        return "The size of any effect cannot be estimated."
+    estimate, low, high = (
+        chapter[f"age{age}.exponential.per_degree{end}"] for end in ("", ".low", ".high")
+    )
+    where = f"At age {age}, where it is best known," if len(ages) > 1 else "In the exponential,"
+    return f"{where} one degree multiplies the attack rate by {estimate} (95 % interval {low} to {high})."
+
+
+def answer(chapter: Chapter, ages: Collection[int]) -> None:
+    age = max(ages, key=lambda age: chapter.value(f"age{age}.peak.over_fitted_years"))
+    caveat = (
+        f"The dome invents a peak at {chapter[f'age{age}.peak.temperature']} °C, where there are no"
+        f" data: {chapter[f'age{age}.peak.over_fitted_years']} times its attack rate in any fitted year"
+        f"{at([age], ages)}. Use the exponential between the observed temperatures."
+    )
+    invented = chapter.value(f"age{age}.peak.over_fitted_years") > INVENTED
+    text = " ".join(part(chapter, ages) for part in (_effect, _form, _size))
+    chapter.conclude(text, caveat=caveat if invented else "")

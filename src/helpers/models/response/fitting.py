@@ -93,11 +93,14 @@ def split(table: pd.DataFrame, train_until: int | None = None) -> tuple[pd.DataF
         period = f"before the last {VALIDATION_YEARS}, which are kept for validation"
     else:
         training, period = table["year"] <= train_until, f"up to train_until = {train_until}"
-    counts = training.groupby(table["age"]).sum()
-    if short := [f"age {age} has {count}" for age, count in counts.items() if count < FEWEST_YEARS]:
+    ages = table.get("age", pd.Series(0, table.index))
+    counts = training.groupby(ages).sum()
+    if short := counts[counts < FEWEST_YEARS].to_dict():
+        found = ", ".join(f"age {age} has {count}" for age, count in short.items())
+        leave = ", leave the age out," if len(counts) > 1 else ""
         raise InputError(
-            f"Too few years {period}: {', '.join(short)}, and a fit needs {FEWEST_YEARS}. "
-            "Add years, set a later train_until, or leave the age out."
+            f"Too few years {period}: {found if ages.any() else f'found {short[0]}'}, and a fit needs "
+            f"{FEWEST_YEARS}. Add years{leave} or set a later train_until."
         )
     return table[training], table[~training]
 

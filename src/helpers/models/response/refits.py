@@ -1,4 +1,4 @@
-"""Refit the temperature model: to random or shuffled temperatures, and without each year."""
+"""Refit the temperature model to random or shuffled temperatures."""
 
 from dataclasses import dataclass
 
@@ -8,7 +8,7 @@ import pandas as pd
 from helpers.inference.arrays import Array
 from helpers.inference.resampling import Resamples
 from helpers.models.columns import numbers
-from helpers.models.response.fitting import FEWEST_YEARS, fit, require_within
+from helpers.models.response.fitting import require_within
 from helpers.models.response.prediction import summarise
 
 
@@ -75,15 +75,3 @@ def permutation_test(
     refits = refit(rows, orders, limits)
     sse = refits.values[:, 3]
     return float(np.mean(~(sse > sse[0] * (1 + 1e-6)))), refits.failed
-
-
-def gain_without_each_year(rows: pd.DataFrame, limits: tuple[float, float]) -> pd.Series:
-    """Type II's AIC less the temperature model's, by the year left out; NaN where a refit failed."""
-    gains = pd.Series(np.nan, index=rows["year"].to_numpy())
-    if len(rows) > FEWEST_YEARS:
-        for year in gains.index:
-            rest = rows[rows["year"] != year]
-            constant, varying = fit(rest, "type2"), fit(rest, "temperature", limits)
-            if constant.check.converged and varying.check.converged:
-                gains[year] = constant.aic - varying.aic
-    return gains

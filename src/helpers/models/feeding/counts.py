@@ -112,4 +112,4 @@ class Counts:
 def _divergence(count: Array, mean: Array) -> Array:
     """count·ln(count/mean) − (count − mean), without cancellation where the two are close."""
     excess = count - mean
-    return scipy.special.xlog1py(count, excess / mean) - excess  # type: ignore[no-any-return]
+    return scipy.special.xlog1py(count, excess / mean) - excess

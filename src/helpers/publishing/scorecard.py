@@ -130,6 +130,7 @@ def score(source: str, results: Results) -> pd.DataFrame:
         if claim["key"]:  # such a row has both as result keys, even where they are unknown
             published, value = (math.nan if each is None else each for each in (published, value))
         ends = _interval(claim, values) if claim["low_key"] else ()
+        known, digits = any(map(math.isfinite, ends)), 4 if claim["data"] == "same" else 2
         page = f"{claim['chapter']}.html#{make_id(claim['section'])}"
         needs = claim["needs"].split()
         text = f"{claim['item']}: {claim['claim']}"
@@ -140,9 +141,7 @@ def score(source: str, results: Results) -> pd.DataFrame:
                 "verdict": verdict(claim, values),
                 "published": published,
                 "value": value,
-                "interval": " to ".join(
-                    number(end, 2) for end in ends if any(map(math.isfinite, ends))
-                ),
+                "interval": " to ".join(number(end, digits) for end in ends) if known else "",
                 "low": ends[0] if ends else None,
                 "high": ends[1] if ends else None,
                 "data": claim["data"] + (f"; needs {listing(needs)}" if needs else ""),

@@ -130,3 +130,9 @@ def test_columns_like_ages_never_fill_an_optional_quantity_of_one_series(read):
 def test_a_code_among_names_is_pointed_out_once_for_many_columns(read):
     _, said = read("a,b,c,d,n\nD,D,D,D,1\n-9,NA,-9,-9,2\nN,N,N,N,3", Schema((), open=True))
     assert said.count("taken as text") == 1 and '"a", "b", "c" and "d"' in said
+
+
+def test_an_open_table_may_be_closed_by_a_column(read):
+    schema = Schema((YEAR, replace(BIOMASS, optional=True)), open=True, closed_by=("biomass",))
+    assert read("year,biomass,note,note\n1999,1.5,a,b\n2000,4,c,d", schema) == (SERIES, "")
+    assert read("year,herring\n1999,1.5\n2000,4", schema) == (SERIES, "")

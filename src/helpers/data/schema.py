@@ -39,6 +39,7 @@ class Column:
 class Schema:
     """A table's columns. No two rows may share a ``key``; an ``open`` table keeps other columns.
 
+    An open table that has all the columns in ``closed_by`` keeps no others after all.
     The reader fills in ``mapping``, for a table that was given with one.
     """
 
@@ -46,6 +47,7 @@ class Schema:
     key: tuple[str, ...] = ()
     open: bool = False
     mapping: TableMapping = field(default_factory=TableMapping, repr=False, compare=False)
+    closed_by: tuple[str, ...] = ()
 
 
 YEAR = Column(

@@ -1,5 +1,7 @@
 """Bring a raw table to the long form, and find the schema's columns in it."""
 
+from dataclasses import replace
+
 from helpers.data.reader import headers, keys, mapped, rows, wide
 from helpers.data.reader.cells import RawTable
 from helpers.data.reader.messages import (
@@ -19,6 +21,8 @@ def arranged(raw: RawTable, schema: Schema) -> tuple[RawTable, dict[str, int], d
     names, found = raw.headers, headers.match(raw.headers, schema)
     plan = wide.layout(names, schema)
     positions = plan.positions if plan else found.positions
+    if schema.closed_by and set(schema.closed_by) <= set(positions):
+        schema = replace(schema, open=False)
     raw.faults += [f"{raw.where}: {fault}" for fault in found.faults]
     raw.warnings += [f"{raw.where}: {warning}" for warning in found.warnings]
     if "age" in positions:

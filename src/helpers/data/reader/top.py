@@ -76,7 +76,8 @@ def find_header(top: Sequence[Row], schema: Schema) -> Header:
         bare = not any(name and not NUMBER.fullmatch(name) for name in names)
         data = (bare and full_above) or (i > limits.TITLE_ROWS and (bare or not on_data))
         # Among numbers, a "Y" for yes is no header of a coordinate.
-        data |= schema.open and full_above and any(_numbers(names))
+        if schema.open and full_above and not data and any(_numbers(names)):
+            data = recognised(names, schema) <= 2
         full_above |= not comment and sum(map(bool, names)) >= width > 1
         if data or (comment and not (on_data and len(names) == len(under))):
             continue

@@ -141,7 +141,7 @@ def rations(chapter: Chapter, about: Subject, found: Rations, shrimp: Rations | 
     best = drawn[drawn["year"] == about.year].nlargest(1, "kg_per_predator").to_dict("records")[0]
     point = f"none had eaten {about.prey}"
     if best["kg_per_predator"]:
-        point = f"age {best['age']} eats the most {about.prey}: {_kg(best)}"
+        point = f"age {best['age']} has the highest estimate of {about.prey}: {_kg(best)}"
     chapter.figure(
         figures.rations(by_prey, [about.year, *others.index], _days(chapter)),
         "rations",
@@ -298,8 +298,8 @@ def conclude(chapter: Chapter, about: Subject, feeding: Feeding, found: Rations)
         return chapter.conclude(f"The {sample} held no identified {prey}.")
     key, eater, unit = f"{year}.mean", f"a mean {predator}", "kg_per_predator"
     if year in set(found.stock["year"]):
-        key, eater, unit = f"{year}.stock", "the stock", "tonnes"
-    eaten = f"{chapter[f'{key}.{unit}']} {unit.partition('_')[0]} in {_days(chapter)}"
+        key, eater, unit = f"{year}.stock", f"the {predator} stock", "tonnes"
+    eaten = f"{chapter[f'{key}.{unit}']} {unit.partition('_')[0]} of {prey} in {_days(chapter)}"
     if chapter.value(f"{key}.low") < chapter.value(f"{key}.high"):
         eaten += f" (95 % interval {chapter[f'{key}.low']} to {chapter[f'{key}.high']})"
     text = (

@@ -44,6 +44,14 @@ def test_each_layout_gives_the_same_stomachs(load, layout):
 def test_items_with_their_stomachs_total_are_not_taken_for_stomachs(load):
     rows = ITEMS.replace("\n", ",9\n").replace("prey_g,9", "prey_g,stomach_g") + ",2"
     assert load(rows).tables["stomachs"]["prey_g"].tolist() == [5, 0, 0]
+    unnamed = rows.replace("prey_group", "food").replace(",,,9", ",,0,9")
+    assert "each row counts as one fish" in " ".join(load(unnamed).warnings)
+
+
+def test_further_columns_do_no_harm(load):
+    rows = PLAIN.replace("\n", ",a,b,-999,1 kg?\n") + ",c,d,3,2"
+    loaded = load(rows.replace("prey_g,a,b,-999,1 kg?", "prey_g,note,note,,liver"))
+    assert loaded.tables["stomachs"]["prey_g"].tolist() == [5, 0, 0]
 
 
 def test_area_age_and_month_may_be_absent(load):

@@ -51,11 +51,22 @@ STOMACHS = Schema(
         _extra(
             "prey_g", "The prey, or the item; or give a column for each prey", unit="g", at_least=0
         ),
-        _extra("stomach_id", "With a row for each item: name of the stomach", "label"),
-        _extra("prey_group", "With a row for each item: what it is; blank if empty", "label"),
+        _extra(
+            "stomach_id",
+            "With a row for each item: name of the fish",
+            "label",
+            aliases=("fish_id",),
+        ),
+        _extra(
+            "prey_group",
+            "With a row for each item: what it is; blank if empty",
+            "label",
+            aliases=("prey_species", "prey_name", "prey_item"),
+        ),
         _extra("species", "The predator", "label"),
     ),
     open=True,
+    closed_by=("prey_g",),
 )
 _NUMBERS = Column(
     "numbers_millions", "Cod during the overlap", unit="millions", at_least=0, usual=(0, 20_000)

@@ -55,7 +55,7 @@ def _by_stomach(
             f"stomachs: {words.listing(species.unique()[:5])} all count as one predator. "
             "Keep one species with `where`."
         )
-    if "prey_g" not in table or named:
+    if "prey_g" not in table:
         grams, notes = prey_weights(table, KNOWN, named)
         warnings += notes
         eaten = grams[_chosen(grams.columns, prey)].sum(axis=1)
@@ -67,6 +67,11 @@ def _by_stomach(
         raise InputError(
             'stomachs: "prey_g" needs "stomach_g" beside it, or else "prey_group" and "stomach_id" '
             "in a table with a row for each item."
+        )
+    elif repeats or ("prey_group" in table and table["prey_group"].nunique() > 1):
+        warnings.append(
+            'stomachs: each row counts as one fish. If the rows are items, give both "stomach_id" '
+            'and "prey_group".'
         )
     if (blank := table[["stomach_g", "prey_g"]].isna().any(axis=1)).any():
         raise InputError(

@@ -27,10 +27,11 @@ sphinx:
       - sphinx_togglebutton
       - sphinxcontrib.bibtex
       - helpers.publishing.sphinx_extension
-    include_patterns: ["book/**"]  # or Sphinx scans the virtual environment
+    include_patterns: ["book/**", "docs/**", "data/README.md"]  # or Sphinx scans the virtual environment
     # MyST looks for the footnotes of {footcite} before the bibliography has written them.
     suppress_warnings: [etoc.toctree, myst.footnote]
     myst_footnote_transition: false
+    myst_heading_anchors: 3  # the manual links to sections as GitHub does
     bibtex_reference_style: author_year
     add_module_names: false
     autodoc_member_order: bysource

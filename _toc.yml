@@ -34,6 +34,9 @@ parts:
     numbered: 1
     chapters:
       - file: book/catch-advice
+  - caption: What holds
+    numbered: 1
+    chapters:
       - file: book/reproduction
   - caption: Reference
     chapters:
@@ -42,3 +45,18 @@ parts:
       - file: book/teaching
       - file: book/helpers
       - file: book/bibliography
+  - caption: Manual
+    chapters:
+      - file: docs/installing
+      - file: docs/your-data
+      - file: docs/commands
+      - file: docs/input-files
+      - file: docs/surveys
+      - file: docs/results
+      - file: docs/data
+      - file: data/README
+      - file: docs/spatial
+      - file: docs/fjords
+      - file: docs/scorecard
+      - file: docs/benchmarks
+      - file: docs/contributing

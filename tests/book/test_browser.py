@@ -17,7 +17,9 @@ from helpers.publishing import notebooks, report
 pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("browser")]
 
 PAGES = sorted(
-    path.stem for path in (paths.PROJECT / "book").iterdir() if path.suffix in (".ipynb", ".md")
+    path.relative_to(paths.PROJECT).with_suffix(".html").as_posix()
+    for pattern in ("book/*.ipynb", "book/*.md", "docs/*.md", "data/README.md")
+    for path in paths.PROJECT.glob(pattern)
 )
 
 
@@ -63,7 +65,17 @@ def look_over(page, path):
 
 @pytest.mark.parametrize("name", PAGES)
 def test_a_page_on_a_phone(page, site, name):
-    look_over(page, site / f"book/{name}.html")
+    look_over(page, site / name)
+
+
+@pytest.mark.parametrize("name", notebooks.chapters())
+def test_the_parameters_are_folded_and_the_code_fits_the_column(page, site, name):
+    page.set_viewport_size({"width": 1280, "height": 800})
+    page.goto((site / f"book/{name}.html").as_uri())
+    assert page.locator(".tag_parameters pre:visible").count() == 0
+    assert page.get_by_text("Show the code").count() == 0
+    code = page.locator(".cell:not(.tag_parameters) .cell_input pre")
+    assert code.evaluate_all("all => all.filter(e => e.scrollWidth > e.clientWidth).length") == 0
 
 
 def test_a_report_needs_no_other_file(page, tmp_path):
@@ -77,7 +89,7 @@ def test_a_report_needs_no_other_file(page, tmp_path):
 def test_no_link_is_broken(site):
     pages = {
         path: BeautifulSoup(path.read_text(encoding="utf-8"), "html.parser")
-        for path in site.resolve().glob("book/*.html")
+        for path in (site.resolve() / name for name in PAGES)
     }
     anchors = {
         path: {element["id"] for element in soup.select("[id]")} for path, soup in pages.items()

@@ -46,10 +46,14 @@ def _build(arguments: Arguments) -> None:
 
 def _run(arguments: Arguments) -> None:
     """Execute one chapter, and write its page, notebook, tables, figures and results.json."""
-    request = _prepare(arguments)
-    from helpers.publishing import run
+    from helpers.publishing import standby
 
-    for warning in run.run(request, arguments.out, arguments.book)["warnings"]:
+    with standby.started():
+        request = _prepare(arguments)
+        from helpers.publishing import run
+
+        results = run.run(request, arguments.out, arguments.book)
+    for warning in results["warnings"]:
         tell(f"Warning: {warning}")
     print(f"Open {arguments.out / request.name}.html")
 

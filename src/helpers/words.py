@@ -15,7 +15,7 @@ def listing(items: Iterable[object]) -> str:
 
 
 def number(value: float, digits: int = 3, percent: bool = False) -> str:
-    """A number to so many significant digits. An integer is shown whole, so a year stays a year."""
+    """A number to so many significant digits. An integer is shown whole, and a year with no comma."""
     if math.isnan(value):
         return "–"
     if math.isinf(value):
@@ -26,7 +26,7 @@ def number(value: float, digits: int = 3, percent: bool = False) -> str:
         share = 100 * value
         return number(round(share) if abs(share) >= 10 else share, min(digits, 2)) + " %"
     elif isinstance(value, int):
-        text = f"{value:,}" if abs(value) >= 10_000 else str(value)
+        text = str(value) if 1850 <= value <= 2100 else f"{value:,}"
     elif value == 0:
         text = "0"
     elif not 1e-5 <= abs(value) < 1e10:

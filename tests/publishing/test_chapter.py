@@ -1,14 +1,17 @@
 import csv
+import io
 import math
 
 import pandas as pd
 import pytest
 from bs4 import BeautifulSoup
+from PIL import Image
 
 from helpers import words
 from helpers.inference.checks import FitCheck
+from helpers.plots import style
 from helpers.publishing import chapter as module
-from helpers.publishing import notebooks
+from helpers.publishing import markup, notebooks
 
 LABELS = [
     "<img src=x onerror=alert(1)>",
@@ -39,6 +42,7 @@ def chapter(shown, tmp_path, monkeypatch):
     ("value", "options", "text"),
     [
         (2006, {}, "2006"),
+        (1602, {}, "1,602"),
         (50000, {}, "50,000"),
         (5038672.8, {}, "5,040,000"),
         (0.99996, {}, "1.00"),
@@ -125,3 +129,14 @@ def test_a_mapping_may_hold_a_data_frame(chapter):
     table = chapter.load({"consumption": {"file": frame, **changes}})["consumption"]
     assert table["year"].tolist() == frame["Season"].tolist()
     assert chapter._parameters["consumption"] == {"file": "", **changes}
+
+
+def test_a_label_that_sticks_out_of_a_figure_is_not_cut_off():
+    def width(label):
+        figure, axes = style.single()
+        figure.suptitle(label)
+        return Image.open(io.BytesIO(markup.png(figure, ""))).width
+
+    inside = style.WIDTH_INCHES * markup.DOTS_PER_INCH
+    assert width("Short") == pytest.approx(inside, rel=0.03)
+    assert width("Very long " * 20) > 1.5 * inside

@@ -16,11 +16,12 @@ import nbformat
 import papermill
 from jupyter_client.kernelspec import KernelSpec
 from jupyter_client.manager import AsyncKernelManager
+from jupyter_client.provisioning import LocalProvisioner
 from nbclient.exceptions import DeadKernelError
 
 from helpers import paths
 from helpers.errors import BarentsError, InputError
-from helpers.publishing import notebooks
+from helpers.publishing import notebooks, standby
 from helpers.publishing.request import Request
 
 Progress = Callable[[float], None]
@@ -38,6 +39,18 @@ class _OwnKernel(AsyncKernelManager):
         launch = [sys.executable, "-P", "-m", "ipykernel_launcher", "-f", "{connection_file}"]
         options = ["--InteractiveShellApp.ignore_cwd=True", "--HistoryManager.enabled=False"]
         return KernelSpec(argv=[*launch, *options, "--log-level=ERROR"], language="python")
+
+
+class _FromStandby(LocalProvisioner):
+    """Take over the process that is waiting, in place of starting one."""
+
+    async def launch_kernel(self, cmd: list[str], **options: Any) -> Any:
+        process: Any = standby.waiting.pop()
+        self.process, self.pid, self.pgid = process, process.pid, process.pid
+        job = {"options": cmd[cmd.index("-f") :], "env": options["env"], "cwd": options["cwd"]}
+        with contextlib.suppress(BrokenPipeError), process.stdin:  # then it is found to be dead
+            process.stdin.write(json.dumps(job).encode() + b"\n")
+        return self.connection_info
 
 
 @contextlib.contextmanager
@@ -115,8 +128,7 @@ def data_settings() -> dict[str, str]:
 
 
 def _environment(folder: Path, scratch: str) -> dict[str, str]:
-    # The matrices are small and the chapters run side by side, so BLAS threads only get in the way.
-    variables = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", **os.environ}
+    variables = {**standby.ONE_THREAD, **os.environ}
     return (
         variables
         | data_settings()
@@ -135,6 +147,8 @@ def _papermill(
             if os.name == "posix" and len(os.fsencode(scratch)) < 90:
                 self.transport, self.ip = "ipc", f"{scratch}/kernel"
             self.connection_file = f"{scratch}/kernel.json"
+            if standby.waiting:
+                self.provisioner = _FromStandby(kernel_spec=self.kernel_spec, parent=self)
             started.append(self)
             _running.add(self)
             await super().start_kernel(**options | {"env": variables, "cwd": scratch})

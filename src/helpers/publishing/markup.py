@@ -7,6 +7,7 @@ from html import escape
 from pathlib import Path
 
 import numpy as np
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties, findfont
 from numpy.typing import ArrayLike
@@ -78,11 +79,23 @@ def table(headers: Sequence[str], rows: Iterable[Sequence[str]], numeric: Sequen
     )
 
 
+def _drawn(figure: Figure) -> Image.Image:
+    """The figure, cut to what it shows. ``savefig`` would draw it twice for that."""
+    figure.set_dpi(DOTS_PER_INCH)
+    canvas = FigureCanvasAgg(figure)
+    canvas.draw()
+    shown = figure.get_tightbbox(canvas.get_renderer())
+    if all(figure.bbox_inches.padded(0.005).contains(x, y) for x, y in shown.corners()):
+        image = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
+    else:  # a long label sticks out
+        figure.savefig(wider := io.BytesIO(), format="png", dpi="figure", bbox_inches="tight")
+        image = Image.open(wider).convert("RGB")
+    return ImageOps.expand(image.crop(ImageOps.invert(image).getbbox()), 12, "white")
+
+
 def png(figure: Figure, stamp: str) -> bytes:
     """A figure as a small PNG, with ``stamp`` above it."""
-    drawn, packed = io.BytesIO(), io.BytesIO()
-    figure.savefig(drawn, format="png", dpi=DOTS_PER_INCH, bbox_inches="tight", pad_inches=0.08)
-    image = Image.open(drawn).convert("RGB")
+    image, packed = _drawn(figure), io.BytesIO()
     if stamp:
         image = ImageOps.expand(image, (0, 36, 0, 0), "white")
         font = ImageFont.truetype(findfont(FontProperties(weight="bold")), 22)

@@ -199,3 +199,11 @@ def test_parameter_table(moving, coarse):
     np.testing.assert_allclose(widths, frame.std_error, rtol=0.01)
     with pytest.raises(InputError, match="between 0 and 1"):
         fit.parameter_table(95)
+
+
+def test_a_negative_total_is_explained_and_can_be_drawn(moving, coarse):
+    fit = spatial.fit("I(-level) ~ 1", moving, coarse, time="year")
+    index = fit.index(GRID)
+    assert index.note.str.contains("not above zero").all()
+    drawn = spatial.draw_yearly(lambda a, y: y @ a, [fit], GRID, 200, np.random.default_rng(1))
+    np.testing.assert_allclose(drawn.value.groupby("year").mean(), index["index"], rtol=0.01)

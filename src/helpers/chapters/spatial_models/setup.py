@@ -15,12 +15,15 @@ from helpers.models import spatial
 from helpers.models.spatial import limits
 from helpers.models.spatial.fitting import prepare
 from helpers.models.spatial.terms.design import Design
+from helpers.models.spatial.terms.fields import years_of
 from helpers.models.spatial.terms.formula import label, read
 from helpers.models.spatial.totals import yearly_columns
 from helpers.words import listing
 
 KM, DEGREES = ["X", "Y"], ["lon", "lat"]
 _SPELLINGS = {"lon": ("longitude", "long"), "lat": ("latitude",)}
+_FIELD_VALUES = 6_000  # in all the yearly fields of a default mesh: a fit then takes seconds
+_CHUNK = 50_000
 _OPTIONS = ("anisotropy", "yearly", "share_range")
 
 
@@ -34,6 +37,7 @@ class Setup:
     used: pd.DataFrame  # the rows with nothing missing
     response: str
     observed: np.ndarray
+    offset: np.ndarray
     covariates: list[str]
     categorical: set[str]
     projection: spatial.Projection | None
@@ -47,7 +51,8 @@ class Setup:
 def arrange(tables: Tables, parameters: Mapping[str, Any]) -> Setup:
     """Check all that can be checked without a fit, and raise ``InputError`` if any of it fails."""
     limits.refuse_above(len(tables["data"]), limits.ROWS, "rows", "Fit a part at a time.")
-    limits.refuse_above(len(tables.get("grid", ())), limits.ROWS, "cells", "Use larger cells.")
+    most = limits.PREDICTION_ROWS if parameters.get("time") else limits.ROWS  # it may be yearly
+    limits.refuse_above(len(tables.get("grid", ())), most, "cells", "Use larger cells.")
     formula, offset = read(parameters["formula"]), parameters.get("offset") or None
     factors = _names(parameters.get("factors") or "", [*formula.columns, *tables["data"].columns])
     time, prey = parameters.get("time") or None, parameters.get("prey") or None
@@ -64,12 +69,16 @@ def arrange(tables: Tables, parameters: Mapping[str, Any]) -> Setup:
     data = _placed(data, "data", projection, warnings)
     grid = None if grid is None else _placed(grid, "grid", projection, warnings)
     if mesh is None:
-        mesh = _make_mesh(data, grid, parameters.get("spacing_km"))
+        yearly = time in data and parameters.get("yearly") != "off"
+        fields = 1 + data[time].nunique() if yearly else 1
+        mesh = _make_mesh(data, grid, parameters.get("spacing_km"), fields)
     elif parameters.get("spacing_km"):
         warnings.append("spacing_km is not used, because you gave a mesh.")
     options = {"family": parameters["family"], "offset": offset, "factors": factors}
     options |= {name: parameters[name] for name in _OPTIONS if name in parameters}
     options |= {"time": time} if time else {}
+    if time and grid is not None and time in grid:
+        options["extra_years"] = np.unique(years_of(grid.dropna(subset=time), time)).tolist()
     problem = prepare(parameters["formula"], data, mesh, **options)
     warnings += [f"{doubt[0].upper()}{doubt[1:]}." for doubt in problem.doubts]
     without: list[str] = []
@@ -86,6 +95,7 @@ def arrange(tables: Tables, parameters: Mapping[str, Any]) -> Setup:
         used=problem.data,
         response=str(formula.response),
         observed=problem.y,
+        offset=problem.rows.offset,
         covariates=covariates,
         categorical={node.columns[0] for node in problem.design.levels},
         projection=projection,
@@ -179,13 +189,21 @@ def _placed(
 
 
 def _make_mesh(
-    data: pd.DataFrame, grid: pd.DataFrame | None, spacing: float | None
+    data: pd.DataFrame, grid: pd.DataFrame | None, spacing: float | None, fields: int
 ) -> spatial.Mesh:
-    """A mesh on the stations, widened if the grid reaches beyond it."""
+    """A mesh on the stations, widened if the grid reaches beyond it, and coarser for many fields."""
+    mesh = _covering(data, grid, spacing)
+    excess = len(mesh.vertices) / max(_FIELD_VALUES / fields, 200)
+    if fields > 1 and excess > 1 and not spacing:
+        return _covering(data, grid, float(f"{mesh.spacing_km * excess**0.5:.2g}"))
+    return mesh
+
+
+def _covering(data: pd.DataFrame, grid: pd.DataFrame | None, spacing: float | None) -> spatial.Mesh:
     mesh = spatial.mesh_from_stations(data["X"], data["Y"], spacing)
     if grid is None or (inside := mesh.contains(grid["X"], grid["Y"])).all() or not inside.any():
         return mesh
-    x, y = pd.concat([data[KM], grid[KM]]).to_numpy().T
+    x, y = pd.concat([data[KM], grid[KM].drop_duplicates()]).to_numpy().T
     # Half of the default spacing gives at most about 4,000 vertices.
     spacing = spacing or max(mesh.spacing_km, spatial.mesh_from_stations(x, y).spacing_km / 2)
     return spatial.mesh_from_stations(x, y, spacing)
@@ -199,7 +217,7 @@ def _complete_grid(
     without = [label(g) for g in formula.groups if any(node.text not in grid for node in g)]
     used = [node.text for g in formula.groups if label(g) not in without for node in g]
     offsets = [name for node in formula.offsets for name in node.columns]
-    if set(offsets) <= set(grid):
+    if set(offsets) <= set(grid) and not design.fields.time:  # an index is at an offset of zero
         used += offsets
     else:
         without.append("offset")
@@ -223,12 +241,15 @@ def _complete_grid(
         if not usable.any():
             raise InputError(f"Every cell lacks one of {listing(dict.fromkeys(used))}.")
         first = {name: data[name].iloc[0] for name in supplied if name}
-        design.rows(grid[usable].assign(**first), without)
+        cells = grid[usable]
+        if time and time in grid:  # the index says so if it cannot predict a year with no hauls
+            cells = cells[np.isin(years_of(cells, time), years_of(data, time))]
+        for start in range(0, len(cells), _CHUNK):
+            design.rows(cells.iloc[start : start + _CHUNK].assign(**first), without)
     except InputError as error:
         remedy = re.sub(
             r"predict with without=.*", "leave that column out of the grid.", str(error)
         )
-        remedy = remedy.replace(", or refit with them in extra_years", "")
         raise InputError(f"grid: {remedy}") from None
     if not usable.all():
         warnings.append(

@@ -144,7 +144,7 @@ def prepare(
         "vertices × fields",
         "There is a field for each year and each part. Use a coarser mesh or fewer years.",
     )
-    design = Design(model, data, fields, factors, len(kind.parts))
+    design = Design(model, data, fields, factors, kind.offsets)
     design.notes += notes
     if not complete.all():
         design.notes.append(

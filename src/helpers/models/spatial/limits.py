@@ -13,6 +13,7 @@ SMOOTH_RANK = 20
 FORMULA_CHARACTERS = 2_000
 TERMS = 100
 TABLE_CELLS = 30_000_000  # numbers in a design matrix or a table of draws
+DRAWS = 100_000
 YEARS = 100
 FIELD_VALUES = 120_000  # vertices × fields, those of both parts of a delta model together
 FACTOR_ENTRIES = 60_000_000  # numbers in the Cholesky factor

@@ -114,12 +114,20 @@ class Posterior:
         loose = by_fixed @ self.basis @ self.optimum.flat[: len(self.basis)]
         return np.sqrt(variance), np.linalg.norm(loose, axis=1)
 
-    def draws(self, rows: Rows, count: int, rng: np.random.Generator, corrected: bool) -> Array:
-        """Joint draws of the link. The random numbers used do not depend on the rows."""
+    def draw_errors(
+        self, count: int, rng: np.random.Generator, corrected: bool
+    ) -> tuple[Array, Array]:
+        """Joint errors of the coefficients and of the latent effects, a column for each draw."""
         noise = rng.standard_normal((count, self._mode_root.shape[1]))
         latent = self.factor.draw(count, rng).T
         latent += self._mode_root @ noise.T
-        draws = rows.latent @ latent
-        draws += rows.fixed @ (self._coefficient_root @ noise.T)
-        draws += (self.eta(rows) + corrected * (rows.latent @ self.optimum.point.skew))[:, None]
+        if corrected:
+            latent += self.optimum.point.skew[:, None]
+        return self._coefficient_root @ noise.T, latent
+
+    def draws(self, rows: Rows, errors: tuple[Array, Array]) -> Array:
+        """The link with these errors, a row for each draw."""
+        draws = rows.latent @ errors[1]
+        draws += rows.fixed @ errors[0]
+        draws += self.eta(rows)[:, None]
         return draws.T if self.parts == 1 else self.family.link(draws.T)[0]

@@ -210,6 +210,21 @@ class SpatialFit(Tabular):
         level = _checked_level(level)
         return totals.index(self._posterior, self._design, self.data, self._y, grid, area, level)
 
+    def yearly_maps(self, grid: pd.DataFrame, *, area: str = "cell_km2") -> pd.DataFrame:
+        """The maps that ``index_uncorrected`` adds up: X, Y, the area, ``year`` and ``response``.
+
+        A year that the formula cannot predict is left out.
+        """
+        totals.check_grid(self._design, grid, area)
+        posterior, maps, kept = self._posterior, [], ["X", "Y", area]
+        for year, cells, rows in totals.each_map(self._design, self.data, grid):
+            if rows:
+                response = self.inverse_link(posterior.family.link(posterior.eta(rows))[0])
+                maps.append(cells[kept].assign(year=year, response=response))
+        if not maps:
+            return pd.DataFrame(columns=[*kept, "year", "response"])
+        return pd.concat(maps, ignore_index=True)
+
     def draws(
         self,
         new: pd.DataFrame | None,
@@ -232,7 +247,8 @@ class SpatialFit(Tabular):
         limits.refuse_above(
             count * widest, limits.TABLE_CELLS, "drawn numbers", "Draw them in batches."
         )
-        return self._posterior.draws(self._rows(new, without), count, rng, corrected)
+        matrices = self._rows(new, without)
+        return self._posterior.draws(matrices, self._posterior.draw_errors(count, rng, corrected))
 
     def simulate(self, rng: np.random.Generator, new: pd.DataFrame | None = None) -> Array:
         """A new response for each row, given the fitted field and random intercepts."""

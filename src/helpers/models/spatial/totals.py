@@ -1,6 +1,6 @@
 """Each year's total over a grid, with its bias correction and its centre of gravity."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 import numpy as np
 import pandas as pd
@@ -17,6 +17,7 @@ from helpers.models.spatial.terms.syntax import Node
 from helpers.models.spatial.terms.variables import numbers, require, some
 
 _NUMBERS = ["index", "index_uncorrected", "log_se", "cog_x", "cog_x_se", "cog_y", "cog_y_se"]
+NOT_POSITIVE = "the total is not above zero, so its log has no standard error"
 _LOOSE = 10  # on the log scale
 
 
@@ -31,7 +32,7 @@ def yearly_columns(design: Design, data: pd.DataFrame) -> list[str]:
     return list(most.index[most == 1])
 
 
-def each_year(
+def _each_year(
     design: Design, data: pd.DataFrame, grid: pd.DataFrame
 ) -> Iterator[tuple[int, pd.DataFrame]]:
     """The cells of each year: its own rows of the grid, or all of one that has no years."""
@@ -53,6 +54,42 @@ def each_year(
         yield year, cells.assign(**{time: year}, **known)
 
 
+def check_grid(design: Design, grid: pd.DataFrame, area: str) -> None:
+    require(grid, [area], "It holds the area of each cell.")
+    areas, fields = numbers(Node("column", area), grid), design.fields
+    if not (areas.size and areas.min() >= 0 and areas.any()):
+        raise InputError(f'The grid needs cells with an area, and "{area}" cannot be negative.')
+    every = 1 if fields.time in grid else max(fields.years.size, 1)
+    limits.refuse_above(len(grid) * every, limits.CELL_YEARS, "cells × years", "Use larger cells.")
+
+
+def each_map(
+    design: Design, data: pd.DataFrame, grid: pd.DataFrame, years: Collection[int] | None = None
+) -> Iterator[tuple[int, pd.DataFrame, Rows | None]]:
+    """Each year's cells and their matrices, at an offset of zero and for a typical group.
+
+    There are none for a year with no hauls if the formula needs something of that year.
+    """
+    places, corners = np.zeros(0), None
+    for year, cells in _each_year(design, data, grid):
+        if years is not None and year not in years:
+            continue
+        size = len(cells) * len(design.names) * len(design.offsets) ** 2
+        limits.refuse_above(size, limits.TABLE_CELLS, "cells × fixed effects", "Use larger cells.")
+        before, places = places, positions(cells, "The cells need X and Y, in km.")
+        if not np.array_equal(before, places):
+            corners = _corners(design, cells)
+        groups = design.formula.groups
+        without = [label(group) for group in groups if any(n.text not in cells for n in group)]
+        try:
+            rows = design.rows(cells, ["offset", *without], corners).for_parts(design.offsets)
+        except InputError:
+            if year in years_of(data, str(design.fields.time)):
+                raise
+            rows = None
+        yield year, cells, rows
+
+
 def index(
     posterior: Posterior,
     design: Design,
@@ -63,29 +100,13 @@ def index(
     level: float,
 ) -> pd.DataFrame:
     """The table of ``SpatialFit.index``."""
-    require(grid, [area], "It holds the area of each cell.")
-    areas = numbers(Node("column", area), grid)
-    if not (areas.size and areas.min() >= 0 and areas.any()):
-        raise InputError(f'The grid needs cells with an area, and "{area}" cannot be negative.')
-    fields, family, parts = design.fields, posterior.family, posterior.parts
-    every = 1 if fields.time in grid else max(fields.years.size, 1)
-    limits.refuse_above(len(grid) * every, limits.CELL_YEARS, "cells × years", "Use larger cells.")
-    results, places, corners = [], np.zeros(0), None
+    check_grid(design, grid, area)
+    fields, family = design.fields, posterior.family
+    results = []
     sampled = years_of(data, fields.time) if fields.time else np.zeros(0)
-    for year, cells in each_year(design, data, grid):
-        size = len(cells) * len(design.names) * parts**2
-        limits.refuse_above(size, limits.TABLE_CELLS, "cells × fixed effects", "Use larger cells.")
-        before, places = places, positions(cells, "The centre of gravity needs X and Y, in km.")
-        if not np.array_equal(before, places):
-            corners = _corners(design, cells)
-        groups = design.formula.groups
-        without = [label(group) for group in groups if any(n.text not in cells for n in group)]
-        seen = y[sampled == year]
-        try:
-            rows = design.rows(cells, ["offset", *without], corners).for_parts(family.offsets)
-        except InputError:
-            if seen.size:
-                raise
+    for year, cells, rows in each_map(design, data, grid):
+        seen, places = y[sampled == year], positions(cells)
+        if rows is None:
             note = "no hauls, and the formula needs an effect or a covariate of this year"
             results.append({"year": year, "note": note})
             continue
@@ -97,6 +118,8 @@ def index(
                 total, note = [0.0, 0.0], "nothing was caught, so there is no standard error"
         elif loose:
             total, note = total[:2], "it rests on an effect that the data cannot identify"
+        elif not total[1] > 0:
+            note = NOT_POSITIVE
         if not posterior.optimum.converged:
             total, note = total[:2], "the fit did not converge"
         results.append({"year": year, **dict(zip(_NUMBERS, total, strict=False)), "note": note})

@@ -79,9 +79,10 @@ class Design:
         data: pd.DataFrame,
         fields: Fields,
         factors: Collection[str],
-        parts: int,
+        offsets: tuple[int, ...],
     ) -> None:
         self.formula, self.fields, self.mesh = formula, fields, fields.mesh
+        self.offsets = offsets  # one for each part of the family, as for `Rows.for_parts`
         self.notes: list[str] = []
         self.levels: dict[Node, list[Level]] = {}
         for node in dict.fromkeys(node for term in formula.fixed for node in term):
@@ -107,7 +108,7 @@ class Design:
         self.names = [*map(self._name, self._columns), *map(str, self.smooths)]
         width = 3 * max(len(fields.blocks), 1) + len(self.groups)
         width += sum(smooth.means.size for smooth in self.smooths.values())
-        cells = len(data) * parts**2 * (len(self.names) + width * (width + 1) // 2)
+        cells = len(data) * len(offsets) ** 2 * (len(self.names) + width * (width + 1) // 2)
         limits.refuse_above(cells, limits.TABLE_CELLS, "numbers in the model's matrices", _FEWER)
         self._kept = np.arange(len(self.names))
         self._drop_collinear(self._fixed(data))

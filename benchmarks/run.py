@@ -15,9 +15,11 @@ FLOORS = {
     "gompertz_ess": 200,
     "spatial_fit": 3,
     "spatial_fit_large": 1,
+    "index_iid": 20,
+    "index_ar1": 10,
     "advice": 50,
 }
-STUDIES = ("waiting", "chapters", "fjord_coverage")
+STUDIES = ("waiting", "chapters", "index_memory", "fjord_coverage")
 OUT = Path("_build/benchmarks.json")
 
 

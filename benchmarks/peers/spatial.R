@@ -1,11 +1,5 @@
-# Rscript spatial.R LIBRARY INPUT.json: fit spatial.cpp with standard errors, and print JSON.
-suppressMessages({library(TMB); library(Matrix)})
-arguments <- commandArgs(trailingOnly = TRUE)
-dyn.load(dynlib(arguments[1]))
-input <- jsonlite::fromJSON(arguments[2])
-matrices <- lapply(input$matrices, function(m) {
-  sparseMatrix(m$i, m$j, x = m$x, dims = m$dims, index1 = FALSE, repr = "T")
-})
+# Fit spatial.cpp, with standard errors.
+source("tmb.R")
 data <- c(input[c("y", "X", "curve", "group", "normalise_in_r")], matrices, flag = 1L)
 
 fit <- function() {
@@ -20,12 +14,4 @@ fit <- function() {
   list(log_likelihood = -optimum$objective, estimates = unname(report$value), errors = report$sd)
 }
 
-seconds <- numeric(input$repeats)
-for (i in seq_along(seconds)) {
-  seconds[i] <- sum(system.time(result <- fit())[1:2])
-  # Later repeats would count the tapes of earlier ones.
-  if (i == 1) peak <- grep("VmHWM", readLines("/proc/self/status"), value = TRUE)
-}
-result$seconds <- median(seconds)
-result$peak_mb <- as.numeric(gsub("\\D", "", peak)) / 1024
-cat(jsonlite::toJSON(result, auto_unbox = TRUE, digits = NA))
+measure(fit)

@@ -133,7 +133,7 @@ def test_a_mapping_may_hold_a_data_frame(chapter):
 
 def test_a_label_that_sticks_out_of_a_figure_is_not_cut_off():
     def width(label):
-        figure, axes = style.single()
+        figure, _ = style.single()
         figure.suptitle(label)
         return Image.open(io.BytesIO(markup.png(figure, ""))).width
 

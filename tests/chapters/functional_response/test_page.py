@@ -33,7 +33,7 @@ def test_a_power_law_is_not_taken_for_a_ceiling(run_cells):
     page = run_cells(NAME, consumption=table)
     assert page.values["age1.type2.aic"] < page.values["age1.type1.aic"] - 10
     assert page.values["age2.power.exponent"] == pytest.approx(0.5, abs=0.03)
-    assert "eats 1.4 times as much" in page.answer
+    assert "typically eats 1.4" in page.answer
     assert "not shown that predators get full: a curve with no ceiling fits better" in page.answer
 
 

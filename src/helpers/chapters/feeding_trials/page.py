@@ -18,6 +18,7 @@ Frames = Mapping[str, pd.DataFrame]
 WORDS = {"attack": "the attack rate", "handling": "the handling time", "q": "the exponent q"}
 SYMBOLS = {"attack": "a", "handling": "h", "q": "q"}
 MODELS = {"type2": "type II", "flexible": "flexible"}
+SPECIES = {"G.pulex": "the invasive amphipod Gammarus pulex", "G.d.celticus": "the native species"}
 SHAPES = {
     "sigmoid": "S-shaped: type III",
     "type2": "type II, not III",
@@ -56,11 +57,12 @@ def fits(chapter: Chapter, type2: Fits, flexible: Fits) -> None:
         for fit in (type2[group], flexible[group]):
             chapter.note(f"{group}, {MODELS[fit.model]}", fit.check, WORDS)
             rows.append(fit.to_frame().assign(group=group, curve=MODELS[fit.model]))
-    unit = " days" if chapter.book_data else " units of time"
+    unit = " days" if chapter.book_data else ""
     chapter.table(
         pd.concat(rows)[["group", "model", "curve", "attack", "handling", "q", "nll"]],
         "fits",
-        f"The estimates. A trial lasts {chapter['duration']}{unit}, which are the units of a and h.",
+        f"The estimates. The duration of a trial is {chapter['duration']}{unit}. The handling time h"
+        " has the same unit, and the attack rate a is per that unit.",
         key="{group}.{model}",
         headers={"attack": "a or a₀", "handling": "h", "nll": "NLL"},
         hide=["model"],
@@ -142,7 +144,7 @@ def coverage(chapter: Chapter, studies: Mapping[float, pd.Series], draws: int) -
     frame = pd.DataFrame(studies).T.rename_axis("ratio").reset_index().astype({"failed": int})
     frame.insert(0, "truth", ["chance", "overdispersed"])
     count = chapter.record("coverage.experiments", draws)
-    margin = chapter.record("coverage.margin", 2 * math.sqrt(0.95 * 0.05 / draws), 1, percent=True)
+    margin = chapter.record("coverage.margin", 200 * math.sqrt(0.95 * 0.05 / draws), 1)
     failed = frame["failed"].sum()
     chapter.note("Simulated experiments", f"{failed} of the fits failed" if failed else "")
     shares = {
@@ -154,7 +156,7 @@ def coverage(chapter: Chapter, studies: Mapping[float, pd.Series], draws: int) -
         frame,
         "coverage",
         f"How often the 95 % intervals hold the truth, in {count} experiments for each row. A share"
-        f" near 95 % is known to {margin} either way.",
+        f" near 95 % is known to {margin} points either way.",
         key="coverage.{truth}",
         headers=shares | {"ratio": "variance ratio"},
         percent=list(shares),
@@ -228,10 +230,14 @@ def groups(chapter: Chapter, first: str, ratios: Frames) -> None:
     _intervals(chapter, frame, "groups", caption + many, "ratio")
 
 
-def _some(chosen: Sequence[str], groups: Sequence[str]) -> str:
+def _some(chosen: Sequence[str], groups: Sequence[str] = ()) -> str:
     if len(chosen) == len(groups):
         return {1: "these trials", 2: "both groups"}.get(len(groups), "every group")
-    return words.listing(chosen) if len(chosen) < 3 else f"{len(chosen)} of the groups"
+    return (
+        words.listing(f"“{name}”" for name in chosen)
+        if len(chosen) < 3
+        else f"{len(chosen)} groups"
+    )
 
 
 def _known(chapter: Chapter, key: str, unit: str = "") -> str:
@@ -243,50 +249,53 @@ def _known(chapter: Chapter, key: str, unit: str = "") -> str:
     return f"{estimate}{unit} (95 % interval {low} to {high})"
 
 
-def _finding(chapter: Chapter, first: str, others: Sequence[str]) -> str:
-    if not others:
-        attack, handling = (
-            _known(chapter, f"{first}.type2.{name}") for name in ("attack", "handling")
-        )
-        return (
-            f"The attack rate {f'is {attack}' if attack else 'cannot be pinned down'}, and the handling"
-            f" time {f'is {handling}' if handling else 'cannot be pinned down'}."
-        )
-    sentences = []
-    for name, key, lead in (
-        ("handling", "ceiling", "Where prey is plentiful"),
-        ("attack", "attack", "Where it is scarce"),
+def _alone(chapter: Chapter, group: str) -> str:
+    sizes = {
+        WORDS[name]: _known(chapter, f"{group}.type2.{name}") for name in ("attack", "handling")
+    }
+    found = ", and ".join(f"{name} is {size}" for name, size in sizes.items() if size)
+    vague = " or ".join(name for name, size in sizes.items() if not size)
+    sentences = [f"{found.capitalize()}."] * bool(found)
+    return " ".join(sentences + [f"These trials cannot pin down {vague}."] * bool(vague))
+
+
+def _together(chapter: Chapter, first: str, others: Sequence[str]) -> str:
+    sentences, known = [], SPECIES if chapter.real_data else {}
+    one, other = (known.get(group, f"“{group}”") for group in (first, others[0]))
+    for name, key, lead, difference in (
+        ("handling", "ceiling", "Where prey is plentiful", "can eat {} as many as"),
+        ("attack", "attack", "Where it is scarce", "has {} the attack rate of"),
     ):
         differ = [group for group in others if chapter.value(f"{group}.ratio.{name}.differs")]
         size = _known(chapter, f"{others[0]}.ratio.{key}", " times") if not others[1:] else ""
         if differ and size:
-            verb = "can eat" if name == "handling" else "finds it at a rate"
-            ending = "as many as" if name == "handling" else "that of"
-            sentences.append(f"{lead}, {others[0]} {verb} {size} {ending} {first}.")
+            finding = f"{other} {difference.format(size)} {one}"
         elif differ:
-            subject = words.listing(differ) if len(differ) < 3 else f"{len(differ)} groups"
-            verb = words.plural(len(differ), "differs", "differ")
-            sentences.append(f"{lead}, {subject} {verb} from {first}, in {WORDS[name]}.")
+            finding = f"{_some(differ)} {words.plural(len(differ), 'differs', 'differ')} from {one}"
         else:
-            sentences.append(f"{lead}, the groups do not clearly differ.")
+            finding = (
+                f"no group clearly differs from {one}"
+                if others[1:]
+                else "the two do not clearly differ"
+            )
+        sentences.append(f"{lead}, {finding}.")
     return " ".join(sentences)
 
 
 def answer(chapter: Chapter, type2: Fits) -> None:
     first, *others = names = list(type2)
-    sentences = [_finding(chapter, first, others)]
+    sentences = [_together(chapter, first, others) if others else _alone(chapter, first)]
     sigmoid = [group for group in names if chapter.value(f"{group}.shape.sigmoid")]
     if not sigmoid:
         unsure = any(chapter.value(f"{group}.shape.unknown") for group in names)
         doubt = ", though one cannot be ruled out" if unsure else ""
         sentences.append(f"The trials show no S-shaped (type III) response{doubt}.")
-    if not type2[first].counts.replaced:
-        shares = sorted(
-            chapter.value(f"{group}.ignoring_depletion.attack_ratio") for group in names
-        )
-        span = " to ".join(dict.fromkeys(words.number(shares[i], percent=True) for i in (0, -1)))
+    measured = [group for group in names if _known(chapter, f"{group}.type2.attack")]
+    if measured and not type2[first].counts.replaced:
+        shares = [chapter.value(f"{group}.ignoring_depletion.attack_ratio") for group in measured]
+        ends = dict.fromkeys(words.number(end(shares), percent=True) for end in (min, max))
         sentences.append(
-            f"Ignoring that the prey run out would give {span} of the right attack rate."
+            f"Ignoring that the prey run out would give {' to '.join(ends)} of the right attack rate."
         )
     caveat = (
         f"The response is S-shaped (type III) for {_some(sigmoid, names)}, so type II's numbers mislead"

@@ -56,6 +56,7 @@ def by_age(
     for axes, age in zip(panels, chosen, strict=True):
         axes.set_title(f"Age {age}" if any(chosen) else "")
         draw(axes, age)
+        axes.minorticks_off()  # on a log axis they are a quarter of the time to draw
     figure.supxlabel(x_label)
     figure.supylabel(y_label)
     if any(axes.get_legend_handles_labels()[0] for axes in panels):

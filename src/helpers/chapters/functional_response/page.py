@@ -26,13 +26,15 @@ def series(chapter: Chapter, table: pd.DataFrame, training: pd.DataFrame) -> Non
     prey_span = chapter.record("prey_span", prey.max() / prey.min(), 2)
     eaten_span = chapter.record("consumption_span", (eaten.max() / eaten.min()).median(), 2)
     until = chapter.record("train_until", int(training["year"].max()))
-    chapter.figure(
-        figures.series(table, figures.Labels.of(chapter.book_data)),
-        "series",
+    text = (
         f"The prey varies {prey_span}-fold between years, and consumption typically "
-        f"{eaten_span}-fold. The fits use the years up to {until}.",
-        "Consumption per predator, above the prey biomass, by year on logarithmic axes.",
+        f"{eaten_span}-fold. The fits use the years up to {until}."
     )
+    if chapter.book_data:
+        alt = "Consumption per predator, above the prey biomass, by year on logarithmic axes."
+        chapter.figure(figures.series(table, figures.Labels.of(True)), "series", text, alt)
+    else:  # figures are most of a report's wait, and the later ones show every observation
+        chapter.say(text)
 
 
 def shapes(chapter: Chapter) -> None:
@@ -137,7 +139,11 @@ def streaks(chapter: Chapter, tests: Mapping[int, tuple[float, float]]) -> None:
     chapter.say(
         f"One year's residual and the next's have a correlation of {words.listing(shown)}"
         f"{f' at ages {words.listing(tests)}' * (len(tests) > 1)}. That is "
-        + (f"more than chance explains{at(runs, tests)}." if runs else "no sign of streaks.")
+        + (
+            f"more than chance explains{at(runs, tests)}."
+            if runs
+            else "no more than chance explains."
+        )
     )
 
 
@@ -145,7 +151,8 @@ def residuals(chapter: Chapter, type2: Fits, table: pd.DataFrame) -> None:
     chapter.figure(
         figures.residuals(type2, table, tables.axes(chapter)[0]),
         "residuals",
-        "The ages share their good and bad years, so they are not four independent tests.",
+        "One outlier can hide a run from the correlation, so look as well. The ages share their good"
+        " and bad years, so they are not four independent tests.",
         "For each age, the log residuals of the type II fit by year, around a line at zero.",
     )
 
@@ -241,13 +248,18 @@ def _doubling(chapter: Chapter, ages: Collection[int]) -> str:
         return "These data cannot say how consumption follows the prey."
     prey, predator = ("capelin", "cod") if chapter.book_data else ("prey", "predator")
     estimates = sorted(map(ends, known))
-    span = " to ".join(dict.fromkeys(words.number(estimates[i], 2) for i in (0, -1)))
+    span = " to ".join(dict.fromkeys(words.number(estimates[i]) for i in (0, -1)))
     low, high = min(ends(age, ".low") for age in known), max(ends(age, ".high") for age in known)
     where = at(known, ages) if len(known) < len(ages) else ", depending on its age" * (" " in span)
     return (
-        f"With twice as much {prey}, each {predator} eats {span} times as much{where} (95 % "
+        f"With twice as much {prey}, a {predator} typically eats {span} times as much{where} (95 % "
         f"{'intervals reach from' if known[1:] else 'interval'} {words.number(low)} to {words.number(high)})."
     )
+
+
+def _later(chapter: Chapter) -> str:
+    years = int(chapter.value("validation.years"))
+    return "the last year" if years == 1 else f"the last {years} years"
 
 
 def _fullness(chapter: Chapter, ages: Collection[int]) -> str:
@@ -262,7 +274,7 @@ def _fullness(chapter: Chapter, ages: Collection[int]) -> str:
     if max(gains) > 2 * CLEAR:
         reason = "the case for a ceiling rests on a single year"
     if late := tables.flagged(chapter, ages, "ceiling.needs_later_years"):
-        reason += f", and a ceiling wins{at(late, ages)} only when the test years are added"
+        reason += f" (a ceiling wins{at(late, ages)} only with {_later(chapter)} added)"
     return f"It is not shown that {predators} get full: {reason}."
 
 
@@ -275,5 +287,5 @@ def answer(chapter: Chapter, ages: Collection[int]) -> None:
             if better
             else "no better than the past mean"
         )
-        forecast = f"Holling's type II predicts the test years {forecast}."
+        forecast = f"Holling's type II curve forecasts {_later(chapter)} {forecast}."
     chapter.conclude(f"{_doubling(chapter, ages)} {_fullness(chapter, ages)} {forecast}")

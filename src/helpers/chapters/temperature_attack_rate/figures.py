@@ -72,6 +72,7 @@ def attack_rates(
         for name, form, line in (("dome", fits, _DOME), ("exponential", rivals, _EXPONENTIAL)):
             if form:
                 rate = form[age].response.attack_rate(temperature) / constant[age].response.attack
+                rate = np.broadcast_to(rate, temperature.shape)  # a slope of 0 gives one number
                 # A rate that runs off the scale says no more than that the curve is a step.
                 axes.plot(temperature, np.where(rate < 300, rate, np.nan), label=name, **line)
         axes.axhline(1, color=style.COD, linestyle=":", label="constant")

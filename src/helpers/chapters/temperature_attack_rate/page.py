@@ -21,7 +21,7 @@ from helpers.publishing.chapter import Chapter
 
 Tests = Mapping[int, response.Comparison]
 
-FORMS = {"": "the paper's dome", "exponential.": "the exponential"}  # by the start of their keys
+FORMS = {"": "a dome", "exponential.": "an exponential"}  # by the start of their keys
 A_0 = {"attack": "a₀"}
 INVENTED = 1.5  # a peak this many times the rate of any fitted year is the formula's own
 
@@ -302,7 +302,7 @@ def _effect(chapter: Chapter, ages: Collection[int]) -> str:
 def _form(chapter: Chapter, ages: Collection[int]) -> str:
     differ = tables.flagged(chapter, ages, "depends_on_form")
     if not differ:
-        return "The paper's dome and a plain exponential agree on this."
+        return "Two shapes of the effect, a dome and an exponential, agree on this."
 
     def strength(age: int, start: str) -> tuple[float, float]:
         return chapter.value(f"age{age}.{start}effect_shown"), chapter.value(
@@ -315,9 +315,8 @@ def _form(chapter: Chapter, ages: Collection[int]) -> str:
         for start, name in FORMS.items()
         if (chosen := [age for age in differ if stronger[age] == start])
     ]
-    return (
-        f"The verdict depends on the form: the case is stronger with {', and with '.join(clauses)}."
-    )
+    forms = ", and with ".join(clauses)
+    return f"The verdict depends on the form of the effect: the case is stronger with {forms}."
 
 
 def _size(chapter: Chapter, ages: Collection[int]) -> str:
@@ -328,9 +327,10 @@ def _size(chapter: Chapter, ages: Collection[int]) -> str:
     shown = tables.flagged(chapter, ages, "exponential.effect_shown")
     if width(age := min(shown or ages, key=width)) == math.inf:
         return "The size of any effect cannot be estimated."
-    estimate, low, high = (
-        chapter[f"age{age}.exponential.per_degree{end}"] for end in ("", ".low", ".high")
-    )
+    factors = [
+        chapter.value(f"age{age}.exponential.per_degree{end}") for end in ("", ".low", ".high")
+    ]
+    estimate, low, high = (words.number(factor, 3 if width(age) < 1 else 2) for factor in factors)
     where = f"At age {age}, where it is best known," if len(ages) > 1 else "In the exponential,"
     return f"{where} one degree multiplies the attack rate by {estimate} (95 % interval {low} to {high})."
 

@@ -57,6 +57,8 @@ def compare(
     coldest = chapter.record(
         "coldest_year", training["year"].iloc[training["temperature"].argmin()]
     )
+    eaten = training[training["year"] == int(coldest)].set_index("age")["consumption"]
+    odd = chapter.record("coldest_year.age5_over_age3", eaten[5] / eaten[3], 1)
     largest = chapter.record("published.largest_z", LARGEST_Z)
 
     inside = published["handling"].between(ours("handling.low"), ours("handling.high"))
@@ -67,7 +69,8 @@ def compare(
         f" {largest}. Those measure the bound, and not the precision.",
         "The paper finds a weak effect of temperature in young cod and a stronger one in old cod, but"
         " does not compare its model with one that lacks temperature. Our gains are in the section"
-        f" above, where it matters that {coldest} is our coldest year. It lies before their series.",
+        f" above, where it matters that {coldest} is our coldest year. It lies before their series,"
+        f" and it is odd in itself: a cod of age 5 then ate {odd} times what one of age 3 did.",
         "The paper finds ages 3 and 4 underestimated in the capelin collapse of the mid-2000s. In the"
         f" scarcest third of our years they ate {young} times the prediction (95 % interval {low} to"
         f" {high}).",

@@ -35,7 +35,7 @@ def eaten(
 def hazard(prey: Array, rate: Array, handling: float, duration: float) -> Array:
     """Minus the log of the share that survives: the x that solves x + ahN·(1 − exp(−x)) = aT."""
     load, search = rate * handling * prey, rate * duration
-    with np.errstate(divide="ignore", invalid="ignore"):
+    with np.errstate(all="ignore"):  # in the branch that is not taken
         # Wright's omega is Lambert's W of exp(z), and never forms exp(z), which overflows.
         omega = scipy.special.wrightomega(np.log(load) + load - search)
         x = np.where(omega > 1, np.log(load / omega), search - load + omega)

@@ -33,7 +33,8 @@ def leftovers(
 ) -> None:
     coldest = chapter.record("temperature.lowest", training["temperature"].min(), 2)
     warmest = chapter.record("temperature.highest", training["temperature"].max(), 2)
-    until = int(chapter.record("train_until", int(training["year"].max())))
+    until = int(training["year"].max())
+    chapter.record("train_until", until)
     chapter.figure(
         figures.leftovers(constant, table, until),
         "leftovers",

@@ -57,7 +57,9 @@ def compare(
     coldest = chapter.record(
         "coldest_year", training["year"].iloc[training["temperature"].argmin()]
     )
-    eaten = training[training["year"] == int(coldest)].set_index("age")["consumption"]
+    eaten = training[training["year"] == chapter.value("coldest_year")].set_index("age")[
+        "consumption"
+    ]
     odd = chapter.record("coldest_year.age5_over_age3", eaten[5] / eaten[3], 1)
     largest = chapter.record("published.largest_z", LARGEST_Z)
 

@@ -218,5 +218,8 @@ def test_a_quick_refit_is_as_good_as_a_search_from_many_starts(seed):
 
 def test_prediction_errors_against_the_mean_of_the_other_years():
     table = pd.DataFrame({"empirical_kt": [0.0, 0, 30, 30], "predicted_kt": [1, -1, 31, np.nan]})
-    assert refits.prediction_errors(table) == {"error": 1, "naive_error": 20, "better": True}
+    found = refits.prediction_errors(table)
+    assert (found["error"], found["naive_error"], found["better"]) == (1, 20, True)
+    doubled = refits.prediction_errors(pd.DataFrame({"empirical_kt": [1, 4], "predicted_kt": 2}))
+    assert (doubled["factor"], doubled["naive_factor"]) == pytest.approx((2, 4))
     assert not refits.prediction_errors(table.assign(predicted_kt=[20, 25, 30, 5]))["better"]

@@ -20,6 +20,12 @@ def test_the_scatter_is_lognormal_with_mean_one(assessment):
     assert np.log(factors).std() == pytest.approx(many.fit(YEAR).scatter()[0], rel=0.02)
 
 
+def test_one_winter_with_meals_gives_no_scatter(assessment):
+    meals = assessment.cod["consumption_kg"] * (assessment.cod["year"] == 1991)
+    thin = assessment.vary(cod=assessment.cod.assign(consumption_kg=meals))
+    assert "fewer than 5 winters" in thin.project_each(YEAR, ["scatter"])[1]["scatter"]
+
+
 def test_the_real_risk_and_its_cost_in_a_uniform_stock():
     def stock(lowest):
         return Projection(lowest + np.arange(1000) + 0.5, 0.0, np.zeros((3, 1000)), np.ones(1000))

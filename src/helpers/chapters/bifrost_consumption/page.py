@@ -224,10 +224,16 @@ def left_out(
         f"{chapter['influential.c_max']}, with C½ at {chapter['influential.c_half']}.",
         "The two estimates, refitted without each year, around their values with all years.",
     )
-    chapter.say(
+    text = (
         f"The root mean squared error of those predictions is {chapter['left_out.error']} thousand "
         f"tonnes. Simply taking the mean of the other years gives {chapter['left_out.naive_error']}."
     )
+    if math.isfinite(errors["naive_factor"]):
+        text += (
+            f" As a ratio, the model is off by a factor of {chapter['left_out.factor']}, and the "
+            f"other years' geometric mean by {chapter['left_out.naive_factor']}."
+        )
+    chapter.say(text)
 
 
 def choices(chapter: Chapter, fit: BifrostFit, variants: Mapping[str, BifrostFit]) -> None:
@@ -291,13 +297,14 @@ def package(chapter: Chapter, fit: Fit) -> None:
 def answer(chapter: Chapter) -> None:
     """The chapter's finding."""
     better = chapter.value("left_out.better")
-    lead = "help to forecast" if better else "are a poor guide to"
-    skill = "clearly better than" if better else "not clearly better than"
+    close = chapter.value("left_out.error") < chapter.value("mean_eaten_kt") / 5
+    lead = "help to forecast" if better or close else "are a poor guide to"
+    skill = "a clear gain" if better else "no clear gain"
     text = (
         f"Past winters {lead} what cod will eat. By their stomachs, immature cod take about "
         f"{chapter['mean_eaten_kt']} thousand tonnes of capelin in an average winter. The Bifrost "
-        f"model forecasts an unseen winter with an error of {chapter['left_out.error']}, which is "
-        f"{skill} guessing the average ({chapter['left_out.naive_error']})."
+        f"model misses an unseen winter by about {chapter['left_out.error']}, and always guessing the "
+        f"average misses by {chapter['left_out.naive_error']}: {skill}."
     )
     if chapter.value("impossible.cells") > chapter.value("impossible.fitted"):
         text += (

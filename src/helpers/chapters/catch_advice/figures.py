@@ -35,9 +35,9 @@ SOURCES = {
     "all": "all together",
 }
 CURVES = {
-    "bifrost": ("at the estimates", style.COD),
+    "bifrost": ("estimates", style.COD),
     "resampled": ("resampled", style.PLANKTON),
-    "known_errors": ("resampled with scatter", style.WARM),
+    "known_errors": ("+ scatter", style.WARM),
 }
 CATCH = "Catch (thousand tonnes)"
 SPAWNING = "Stock on 1 April (thousand tonnes)"
@@ -130,13 +130,13 @@ def catch_slider(projections: Mapping[str, Projection], rule: Rule) -> Slider:
 
     def verdict(name: str, risk: float) -> str:
         kept = "within" if risk <= rule.risk else "over"
-        return f"{name.capitalize()}, the risk is {100 * risk:.1f} %: {kept} the limit."
+        return f"{name.replace('+', 'with').capitalize()}: a risk of {100 * risk:.1f} %, {kept} the limit."
 
     return Slider(
         CATCH,
         catches,
         stock,
-        curves | {"the rule's limit": np.tile(limit, (len(catches), 1))},
+        curves | {"limit": np.tile(limit, (len(catches), 1))},
         SPAWNING,
         "Chance of this or less (%)",
         [

@@ -118,14 +118,16 @@ def refits(chapter: Chapter, refitted: Resamples, span: tuple[int, int] | None) 
     chapter.note("Resampled years", refit_check(chapter, "resampled", len(refitted.values)))
 
 
-def scatter(chapter: Chapter, log_sd: float, winters: int) -> None:
-    """How far past winters strayed from the fit."""
+def scatter(chapter: Chapter, log_sd: float, winters: int, risk: float) -> None:
+    """How far past winters strayed from the fit, and the risk of the advice if new ones do."""
     chapter.record("scatter.log_sd", log_sd, 2)
     chapter.record("scatter.winters", winters)
     chapter.record("scatter.factor", np.exp(log_sd), 2)
+    chapter.record("scatter.risk", risk, percent=True)
     chapter.say(
         f"In those {winters} winters σ is {chapter['scatter.log_sd']}, so the stomachs typically "
-        f"differ from the fit by a factor of {chapter['scatter.factor']}."
+        f"differ from the fit by a factor of {chapter['scatter.factor']}. With such winters, the "
+        f"advice at the estimates has a risk of {chapter['scatter.risk']}."
     )
 
 
@@ -139,7 +141,7 @@ def known_errors(
     for model in ("bifrost", "resampled", "scatter", "known_errors"):
         for name, value in advised.get(model, {"advice_kt": None}).items():
             chapter.record(f"{model}.{name}", value, 2, percent=name == "risk_error")
-    caption = "With no refits of its own, the model has no further errors to add."
+    caption = "These tables do not give both of the further errors."
     if "known_errors" in advised:
         caption = (
             f"Resampling alone gives {chapter['resampled.advice_kt']} thousand tonnes, the scatter "
@@ -256,6 +258,8 @@ def answer(chapter: Chapter, advised: Mapping[str, Mapping[str, float]]) -> None
             f"is then {chapter['risk_with_catch']}, and {limit}. That holds only if the consumption "
             "model is right, with no further scatter between winters."
         )
+        if "resampled" in advised:
+            text += f" The errors of the fit change the advice to {chapter['resampled.advice_kt']}."
     if chapter.value("official_kt") >= 0:
         text += f" The official advice was {chapter['official_kt']}."
     chapter.conclude(text, caveat=" ".join(_caveats(chapter, advised)))
@@ -268,7 +272,8 @@ def _caveats(chapter: Chapter, advised: Mapping[str, Mapping[str, float]]) -> It
     if "known_errors" in advised and chapter.value("without_one.highest.scatter_kt") > max(
         advised["resampled"]["advice_kt"], 1.5 * advised["scatter"]["advice_kt"]
     ):
-        yield f"The low end rests on a single winter, {chapter['without_one.highest.year']}."
+        what = "low end" if advised["resampled"]["open"] else "closure"
+        yield f"The {what} rests on a single winter, {chapter['without_one.highest.year']}."
     if abs(chapter.value("autumn.surveys_change_kt")) > advised["bifrost"]["rerun_error_kt"]:
         change = "raise" if chapter.value("autumn.surveys_change_kt") > 0 else "lower"
         yield (

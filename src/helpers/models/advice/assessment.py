@@ -266,7 +266,7 @@ class Assessment:
         """A projection in which each winter's C_max strays as far as past ones did from ``fit``."""
         log_sd = fit.scatter()[0]
         if math.isnan(log_sd):
-            raise InputError("no winter has consumption in both the stomachs and the fit")
+            raise InputError(f"fewer than {FEWEST_YEARS} winters have any consumption")
         factors = chance.lognormal(log_sd, self.simulations, self._rng(year, 5))
         return replace(mean, ceiling_kt=mean.ceiling_kt * factors)
 

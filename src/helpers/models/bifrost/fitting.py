@@ -64,12 +64,12 @@ class BifrostFit(Tabular):
 
         They are the winters with more than the median stock, and at least five: in a small stock
         the cap sets what the model eats, and no catch is at stake. A winter with nothing eaten
-        has no logarithm, and is left out.
+        has no logarithm, and is left out; with fewer than five others the scatter is NaN.
         """
         years = self.years().query("empirical_kt > 0 and modelled_kt > 0")
         large = years.nlargest(max(len(years) // 2, FEWEST_YEARS), "january_biomass_kt")
         ratios = np.log(large["empirical_kt"] / large["modelled_kt"])
-        return float(ratios.std(ddof=0)), len(large)
+        return float(ratios.std(ddof=0)) if len(large) >= FEWEST_YEARS else math.nan, len(large)
 
     def reading(self, name: str, value: float) -> float:
         """A value of ``c_max`` or ``c_half``, as zero or infinity if it has run off to a bound."""

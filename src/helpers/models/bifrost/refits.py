@@ -68,15 +68,22 @@ def prediction_errors(refits: pd.DataFrame) -> dict[str, float]:
     """Root mean squared errors in the years that ``leave_one_out`` predicted, in thousand tonnes.
 
     ``error`` is the model's, and ``naive_error`` that of the mean of the other years. ``better``
-    is true if the model's squared errors are lower by more than two standard errors.
+    is true if the model's squared errors are lower by more than two standard errors. ``factor`` and
+    ``naive_factor`` are the same errors as ratios, over the years in which something was eaten.
     """
     observed = refits["empirical_kt"]
     others = (observed.sum() - observed) / (len(observed) - 1)
     model = ((observed - refits["predicted_kt"]) ** 2).dropna()
     naive = ((observed - others) ** 2)[model.index]
     gain = naive - model
+    logs = np.log(refits[["empirical_kt", "predicted_kt"]].where(lambda kt: kt > 0).dropna())
+    seen = logs["empirical_kt"]
+    misses = seen - logs["predicted_kt"], seen - (seen.sum() - seen) / (len(seen) - 1)
+    factor, naive_factor = (float(np.exp(np.sqrt((miss**2).mean()))) for miss in misses)
     return {
         "error": float(np.sqrt(model.mean())),
         "naive_error": float(np.sqrt(naive.mean())),
+        "factor": factor,
+        "naive_factor": naive_factor,
         "better": bool(gain.mean() > 2 * gain.sem()),
     }

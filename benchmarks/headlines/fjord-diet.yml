@@ -1,7 +1,7 @@
 numbers:
-  Porsanger.2009-2010.prey.share:
-    low: Porsanger.2009-2010.prey.low
-    high: Porsanger.2009-2010.prey.high
+  Tana.2018-2019.prey.share:
+    low: Tana.2018-2019.prey.low
+    high: Tana.2018-2019.prey.high
   Kvænangen.2018-2019.prey.share:
     low: Kvænangen.2018-2019.prey.low
     high: Kvænangen.2018-2019.prey.high
@@ -10,3 +10,4 @@ numbers:
   baltic.delta_aic.predator length.occurrence: {}
 verdicts:
   shares_differ: {}
+  compared_shares_differ: {}

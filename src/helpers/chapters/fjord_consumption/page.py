@@ -36,10 +36,9 @@ def predator_effect(chapter: Chapter, gain: float) -> None:
     change = chapter.record("prey.predator_aic_change", abs(round(gain, 1)), 2)
     linked = "are linked, though this cannot say which causes which"
     chapter.say(
-        "Does the predator thin out the prey, or follow it? Adding its density to the prey's model "
+        "Adding the predator's density to the prey's model "
         f"{'lowers' if gain > 0 else 'raises'} AIC by {change}, so the catches "
-        f"{linked if gain > 2 else 'show no clear link'}. We leave it out either way, because the "
-        "predator is predicted from the prey."
+        f"{linked if gain > 2 else 'show no clear link'}."
     )
 
 
@@ -79,11 +78,13 @@ def length_weight(chapter: Chapter, survey: Survey, curve: LengthWeight) -> None
         chapter.record("length_weight.b", curve.b, 4),
     )
     weighed = chapter.record("length_weight.weighed", curve.weighed)
-    source = f"fitted to {weighed} fish" if curve.weighed else "the published curve for cod"
+    source = f"in {weighed} fish" if curve.weighed else "by the published curve for cod"
     true_a = world.CONDITION if fits.truth_of(chapter, survey) else None
     alt = "Weight against length on logarithmic axes, with a straight line."
     figure = figures.length_weight(survey, curve, true_a)
-    chapter.figure(figure, "length-weight", f"W = {a} × L^{b}, {source}.", alt)
+    chapter.figure(
+        figure, "length-weight", f"Weight is {a} times length to the power {b}, {source}.", alt
+    )
 
 
 def _true_totals(chapter: Chapter, survey: Survey, result: Consumption) -> pd.DataFrame | None:
@@ -196,19 +197,16 @@ def conclude(
         answer = f"The data give no estimate of the {survey.prey} that {survey.predator} eat."
     elif len(ratios) < 2:
         row = tonnes.iloc[-1]
-        answer = f"{opening} {_stated(row, ' t')} of {within}"
-        answer += f" in {fits.place(row)}." if len(survey.to_frame()) > 1 else "."
+        answer = f"{opening} {_stated(row, ' t')} of {within}{fits.where(survey, row)}."
         for _, ratio in ratios[(ratios[STRATUM] == row[STRATUM]).all(axis=1)].iterrows():
             answer += f" That is {_part(ratio)} of the stock that the trawl finds."
     else:
-        least, most = _part(ratios.iloc[0]), _part(ratios.iloc[-1])
-        answer = f"{opening} between {least} and {most} of an area's {within}."
+        least, most, row = ratios.iloc[0], ratios.iloc[-1], tonnes.iloc[-1]
+        answer = f"{opening} between {_part(least)} and {_part(most)} of an area's {within}."
         if not last:
-            row = tonnes.iloc[-1]
-            answer += (
-                f" Predation is heaviest in {fits.place(ratios.iloc[-1])}. The largest total is "
-                f"{_stated(row, ' t')}, in {fits.place(row)}."
-            )
+            clear = f"Predation is clearly heavier{fits.where(survey, most)} than{fits.where(survey, least)}."
+            answer += f" {clear if most.q025 > least.q975 else 'Those intervals overlap.'}"
+            answer += f" The largest total is {_stated(row, ' t')}{fits.where(survey, row)}."
     chapter.conclude(f"{answer} {last}".strip(), caveat=fits.caveat(models))
 
 

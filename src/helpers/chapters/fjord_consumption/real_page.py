@@ -88,8 +88,10 @@ def stakes(chapter: Chapter, shrimp_t: float, cod_t: float, landings_t: Sequence
     chapter.say(text)
 
 
-def contrast(chapter: Chapter, ratios: pd.DataFrame, paper: pd.DataFrame) -> str:
+def contrast(chapter: Chapter, survey: Survey, ratios: pd.DataFrame, paper: pd.DataFrame) -> str:
     """Returns the sentence that closes the chapter's answer."""
+    if not fits.truth_of(chapter, survey):  # the paper's figures are for cod and shrimp
+        return ""
     stated = (paper.per_prey_biomass / paper.per_prey_biomass[FISHED]).drop(FISHED)
     table = ratios.drop(columns="period").assign(paper=ratios.area.map(stated))
     factor = error_factor(ratios)
@@ -103,7 +105,7 @@ def contrast(chapter: Chapter, ratios: pd.DataFrame, paper: pd.DataFrame) -> str
     chapter.table(table, "contrast", caption, key="contrast.{area}", headers=headers, digits=2)
     chapter.say(
         f"The survey measures such a ratio to within a factor of {chapter['contrast.error_factor']}. "
-        f"The paper's ratios lie {'beyond' if resolves else 'within'} that, if the real fjords "
+        f"The paper's ratios would {'' if resolves else 'not '}stand out, if the real fjords "
         "are no noisier than ours."
         + " But our fjords differ clearly too, and no one fishes in any of them."
         * bool(by_nature)

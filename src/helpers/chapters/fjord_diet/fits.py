@@ -50,12 +50,10 @@ def spreads(models: Mapping[str, Component]) -> pd.DataFrame:
     return table.dropna(how="all").rename(SPREADS).reset_index(names="parameter")
 
 
-def kept(model: Component, most: int | None = None) -> str:
+def kept(model: Component) -> str:
     """The covariates that the selection kept, the strongest first."""
     strength = model.evidence()[list(model.covariates)].sort_values(ascending=False)
-    return (
-        listing(COVARIATES[column] for column in strength.index[:most]) or "none of the covariates"
-    )
+    return listing(COVARIATES[column] for column in strength.index) or "none of the covariates"
 
 
 def collapsed(models: Mapping[str, Component]) -> str:
@@ -82,6 +80,11 @@ def verdict(tests: pd.DataFrame) -> str:
 def place(row: pd.Series) -> str:
     """An area and period, for a sentence."""
     return f"{row['area']} in {row['period']}"
+
+
+def where(survey: Survey, row: pd.Series) -> str:
+    """As ``place``, with "in" before it, but only what tells one stratum from another."""
+    return "".join(f" in {row[by]}" for by in ("area", "period") if survey.hauls[by].nunique() > 1)
 
 
 def truth_of(chapter: Chapter, survey: Survey) -> Truth | None:

@@ -14,6 +14,7 @@ from helpers.words import count, listing
 STRATUM, KEY = ["area", "period"], "{area}.{period}"
 NAMES = {"prey_density": "prey density", "predator_density": "predator density"} | fits.COVARIATES
 EFFECTS = "A curve with a band for each chosen covariate, and a point with a bar for each species."
+CLEAR = 4  # a covariate with no effect lowers AIC by this much about once in a hundred
 Models = Mapping[str, Component]
 
 
@@ -42,7 +43,16 @@ def composition(chapter: Chapter, survey: Survey, diet: pd.DataFrame) -> None:
     chapter.figure(figure, "composition", caption, alt)
 
 
+def _compared(shares: pd.DataFrame) -> pd.DataFrame:
+    """The strata that the answer compares: the areas of the last period if it has two, else all."""
+    fed = shares.dropna(subset="share").sort_values("share", kind="stable")
+    last = fed[fed.period == fed.period.max()]
+    return last if len(last) > 1 else fed
+
+
 def shares(chapter: Chapter, survey: Survey, shares: pd.DataFrame) -> None:
+    if (apart := shares_differ(_compared(shares))) is not None:
+        chapter.record("compared_shares_differ", apart)
     fits.record_extreme(chapter, shares.set_index(STRATUM).share.dropna(), "highest_share", "max")
     if (differ := shares_differ(shares)) is not None:
         chapter.record("shares_differ", differ)
@@ -133,29 +143,33 @@ def _share(chapter: Chapter, row: pd.Series) -> str:
     return share if pd.isna(row.low) else f"{share} ({low.removesuffix(' %')} to {high})"
 
 
+def _strongest(model: Component) -> list[str]:
+    gains = model.evidence().sort_values(ascending=False)
+    return [fits.COVARIATES[column] for column in gains.index[gains > CLEAR]]
+
+
 def conclude(
     chapter: Chapter, survey: Survey, shares: pd.DataFrame, models: Models, sea: Models | None
 ) -> None:
-    fed = shares.dropna(subset="share").sort_values("share", kind="stable")
-    least, most = (_share(chapter, fed.iloc[end]) for end in (0, -1))
-    eaten = f"of the food of {survey.predator}"
+    fed = _compared(shares)
+    ends = [
+        _share(chapter, row) + fits.where(survey, row) for _, row in fed.iloc[[0, -1]].iterrows()
+    ]
+    if fed.period.nunique() == 1:
+        ends[0] = f"{_share(chapter, fed.iloc[0])} in {fed.area.iloc[0]}"
     answer = (
-        f"In this {'simulated ' * chapter.book_data}survey, {survey.prey} makes up {least} {eaten}"
+        f"In this {'simulated ' * chapter.book_data}survey, the share of {survey.prey} in the food "
+        f"of {survey.predator} {f'runs from {ends[0]} to' if len(fed) > 1 else 'is'} {ends[1]}. "
     )
-    if len(survey.to_frame()) > 1:
-        answer += f" in {fits.place(fed.iloc[0])}"
-    answer += f", and {most} in {fits.place(fed.iloc[-1])}. " if len(fed) > 1 else ". "
-    if (differ := shares_differ(shares)) and chapter.book_data:
+    if (differ := shares_differ(fed)) and chapter.book_data:
         answer = f"A trawl survey can tell the diets of neighbouring fjords apart. {answer}"
     elif differ is not None:
         answer += f"The difference {'is more than' if differ else 'may be only'} sampling error. "
     name, model = next(iter(models.items()))
-    asked = "Whether a stomach holds any" if name == "occurrence" else "The weight in a stomach"
-    if model.covariates:
-        answer += f"{asked} depends most on {fits.kept(model, 2)}."
-    else:
-        answer += f"{asked} follows none of the covariates."
+    answer += "Whether a stomach holds any" if name == "occurrence" else "The weight in a stomach"
+    strong = listing(_strongest(model)[:2])
+    answer += f" depends most on {strong}." if strong else " follows no covariate clearly."
     if sea and chapter.real_data:
-        strongest = fits.kept(sea["occurrence"], 1)
-        answer += f" In real Baltic stomachs, with another prey, {strongest} matters most."
+        strong = listing(_strongest(sea["occurrence"])[:1]) or "no covariate"
+        answer += f" In real Baltic stomachs, with another prey, {strong} matters most."
     chapter.conclude(answer, caveat=fits.caveat(models))

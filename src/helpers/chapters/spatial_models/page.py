@@ -260,8 +260,8 @@ def folds(
     chapter.figure(figure, "folds", caption, "The stations, in square blocks of one colour each.")
     chapter.say(
         f"On the blocks that were left out, the model scores {field} with the field and {plain} "
-        f"without. The difference has a standard error of {error}; within two of those, it is a "
-        "toss-up which model predicts better."
+        f"without. The difference has a standard error of {error}; a gap of under two standard "
+        "errors would be a toss-up."
     )
 
 
@@ -300,5 +300,8 @@ def conclude(chapter: Chapter, setup: Setup, fit: SpatialFit, by_group: pd.DataF
         mean = f"runs from {least} to {most}"
     answer = f"{_patches(chapter, setup, fit)} Its mean {_where(setup)} {mean}."
     if chapter.value("mean.errors_add_up"):
-        answer += " Neighbours err together, so taking them as independent would claim far more precision."
+        answer += (
+            " Places share their errors; treating them as independent would make that look far "
+            "too sure."
+        )
     chapter.conclude(answer)

@@ -74,6 +74,7 @@ STOMACHS = Schema(
                at_least=0, usual=(0, 300), optional=True, gaps=True, aliases=("prey_weight",)),
     ),
     open=True,
+    closed_by=("prey_group", "prey_g"),
 )  # fmt: skip
 
 GRID = Schema(
@@ -103,7 +104,11 @@ def template() -> Tables:
     return simulate(seed=2, design=SMALL, cell_km2=4).tables
 
 
-CREDIT = "A simulation of the design of Tengvall et al. (2024), on the GSHHG shoreline"
+CREDITS = {
+    "hauls": "a simulation of the design of Tengvall et al. (2024)",
+    "stomachs": "fish from those hauls",
+    "grid": "invented depths, inside the real shoreline of GSHHG",
+}
 
 
 def sources(optional: Collection[str] = ()) -> tuple[Source, ...]:
@@ -111,6 +116,8 @@ def sources(optional: Collection[str] = ()) -> tuple[Source, ...]:
     hauls = tuple(replace(c, optional=c.optional or c.name in optional) for c in HAULS.columns)
     schemas = {"hauls": replace(HAULS, columns=hauls), "stomachs": STOMACHS, "grid": GRID}
     return tuple(
-        Source(name, schema, None, functools.partial(_simulated, name), name != "grid", CREDIT)
+        Source(
+            name, schema, None, functools.partial(_simulated, name), name != "grid", CREDITS[name]
+        )
         for name, schema in schemas.items()
     )

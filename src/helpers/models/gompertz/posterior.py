@@ -14,6 +14,7 @@ from helpers.inference.checks import FitCheck
 from helpers.inference.parallel import parallel_map
 from helpers.inference.results import Tabular
 from helpers.models.gompertz import sampler
+from helpers.models.gompertz.parameters import other
 from helpers.models.gompertz.series import SPECIES, Series, Species, as_series
 from helpers.models.gompertz.target import LEAST_SD, Target
 from helpers.models.gompertz.tuning import Swarm
@@ -79,6 +80,18 @@ class Posterior(Tabular):
             "ask for more draws, or fix the threshold"
         )
         return FitCheck(converged=False, notes=(note, *exact))
+
+    @property
+    def change(self) -> pd.Series:
+        """Draws of the other species' effect above the threshold, less that below it."""
+        if self.switch is None:
+            raise InputError("The linear model has no threshold, and so no change at one.")
+        effect = f"{self.switch}.{other(self.switch)}"
+        return self.draws[f"{effect}_above"] - self.draws[f"{effect}_below"]
+
+    def bayes_factor(self, rival: "Posterior") -> float:
+        """How many times as probable the data are under this model as under its ``rival``."""
+        return math.exp(min(self.log_evidence - rival.log_evidence, 700))
 
     def sample(self, count: int) -> pd.DataFrame:
         """``count`` draws, evenly spaced through the chains."""

@@ -26,6 +26,12 @@ def smooth(posterior: Posterior, rng: np.random.Generator) -> pd.DataFrame:
     return _by_year(posterior.series, columns)
 
 
+def coverage(smoothed: pd.DataFrame) -> float:
+    """The share of the surveys that lie in the range which ``smooth`` gives for them."""
+    seen = smoothed.dropna(subset="observed")
+    return float(seen["observed"].between(seen["survey_low"], seen["survey_high"]).mean())
+
+
 def forecast(posterior: Posterior, series: Series, rng: np.random.Generator) -> pd.DataFrame:
     """Each survey as foreseen before it was made, and the last one seen as a naive rival.
 
@@ -40,6 +46,18 @@ def forecast(posterior: Posterior, series: Series, rng: np.random.Generator) -> 
     naive = pd.DataFrame(series.abundance).ffill().shift().to_numpy()
     drawn = mean + spread * rng.standard_normal(mean.shape)
     return _by_year(series, _bands(drawn) | {"naive": naive})
+
+
+def scores(foreseen: pd.DataFrame, after: float) -> pd.DataFrame:
+    """By species, the typical log ``error`` of the later forecasts, and of the ``naive`` ones.
+
+    Of those ``surveys``, some fell ``inside`` the forecast's interval.
+    """
+    later = foreseen[foreseen["year"] > after].dropna(subset="observed")
+    misses = np.log(later[["median", "naive"]].div(later["observed"], axis=0)) ** 2
+    inside = later["observed"].between(later["low"], later["high"]).groupby(later["species"])
+    typical = misses.groupby(later["species"]).mean().rename(columns={"median": "error"}) ** 0.5
+    return typical.assign(inside=inside.sum(), surveys=inside.size())
 
 
 def error_correlation(posterior: Posterior, rng: np.random.Generator) -> Array:

@@ -56,3 +56,34 @@ def test_forecasts_are_scored_on_the_later_surveys_that_were_made():
         predictive.coverage(foreseen.add_prefix("survey_").assign(observed=foreseen["observed"]))
         == 1 / 3
     )
+
+
+def test_the_thresholds_interval_is_open_where_it_reaches_the_last_value_tried():
+    fit = posterior({"x": np.linspace(0, 1, 101)}, [0.01, 0.3, 0.29, 0.1, 0.3])
+    x, threshold = fit.parameter_table(0.9).itertuples(index=False)
+    assert x[1:4] == pytest.approx((0.5, 0.05, 0.95)) and not x.note
+    assert threshold[1:4] == (30, 20, np.inf) and "stops at 50: set threshold" in threshold.note
+    where = evidence.location(fit)
+    assert (where["low_open"], where["high_open"], where["rivals"]) == (False, True, 3)
+
+
+@pytest.mark.parametrize(
+    ("factor", "verdict"), [(1, [False, False]), (2.95, [False, True]), (4, [True, False])]
+)
+def test_a_bayes_factor_within_its_error_of_three_is_a_toss_up(table, factor, verdict):
+    series = Series.from_frame(table)
+    fits = {"predator": posterior(log_evidence=np.log(factor), series=series)}
+    found = evidence.weigh(fits, posterior(), np.tile(series.logs, (999, 1, 1)))
+    assert found.loc[0, ["supported", "toss_up"]].tolist() == verdict
+
+
+@pytest.mark.parametrize(("real_change", "expected"), [(0, 0.3), (0.4, 0.17**0.5)])
+def test_cohorts_bound_a_surveys_error_from_above(real_change, expected):
+    rng = np.random.default_rng(0)
+    true, survival = rng.lognormal(0, 1, (3000, 2)), rng.lognormal(-1, real_change, 3000)
+    for year in range(1, 3000):
+        true[year, 1] = survival[year] * true[year - 1].sum()
+    seen = true * rng.lognormal(0, 0.3, (3000, 1))
+    numbers = pd.DataFrame(seen, columns=[1, 2]).rename_axis(index="year", columns="age")
+    found = evidence.survey_error_bound(numbers.stack().reset_index(name="number"), 1)
+    assert found == pytest.approx(expected, rel=0.05)

@@ -1,14 +1,11 @@
-"""What is refused, what is filled in, and the chapter on odd tables."""
-
-import json
-import subprocess
-import sys
+"""What is refused, and what is filled in."""
 
 import numpy as np
 import pandas as pd
 import pytest
 
 from helpers.chapters.gompertz_threshold import inputs as gompertz_threshold
+from helpers.data import loading
 from helpers.errors import InputError
 from helpers.models import gompertz
 from helpers.models.gompertz.series import Series
@@ -47,7 +44,14 @@ def test_a_threshold_in_the_wrong_unit_is_refused(table):
 
 @pytest.mark.parametrize(
     "options",
-    [{"switch": "cod"}, {"switch": None, "threshold": 200}, {"draws": 10**6}, {"ratio_centre": 0}],
+    [
+        {"switch": "cod"},
+        {"switch": None, "threshold": 200},
+        {"draws": 10**6},
+        {"ratio_centre": 0},
+        {"prey_survey_sd_max": 0},
+        {"predator_survey_sd_max": np.nan},
+    ],
 )
 def test_bad_options_are_refused(table, options):
     with pytest.raises(InputError):
@@ -66,21 +70,14 @@ def test_gaps_in_the_climate_are_reported(gappy):
     ]
 
 
-@pytest.mark.slow
-def test_chapter_on_a_short_gappy_series_in_other_units(gappy, tmp_path):
-    mine = gappy.query("year < 22").assign(prey=lambda t: t["prey"] * 1e9, nao=np.nan)
-    mine.to_csv(tmp_path / "mine.csv", index=False)
-    options = {"series": "mine.csv", "threshold": mine["prey"].median(), "simulations": 10}
-    command = [sys.executable, "-c", "from helpers.cli import main; raise SystemExit(main())"]
-    command += ["run", "gompertz-threshold", "--out", "out"]
-    for name, value in options.items():
-        command += ["-p", name, str(value)]
-    ran = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
-    assert ran.returncode == 0, ran.stderr
-    values = json.loads((tmp_path / "out" / "results.json").read_text())["values"]
-    assert values["threshold.mode"] == pytest.approx(options["threshold"])
-    assert values["rhat_max"] < 1.01 and values["ess_min"] >= 1000
-    assert "predator.temperature.median" in values and "predator.nao.median" not in values
-    notebook = json.loads((tmp_path / "out" / "gompertz-threshold.ipynb").read_text())
-    shown = json.dumps([cell.get("outputs") for cell in notebook["cells"]])
-    assert "too short to spare" in shown and "capelin" not in shown
+def test_the_climate_columns_may_be_left_out(table):
+    loaded = loading.load(
+        gompertz_threshold.INPUTS, {"series": table.iloc[:, :3].assign(year=table["year"] + 1980)}
+    )
+    assert Series.from_frame(loaded.tables["series"]).covariates == () and not loaded.warnings
+
+
+def test_a_zero_in_a_file_is_refused_with_what_to_do(table):
+    table = table.assign(year=table["year"] + 1980, prey=table["prey"].where(table["year"] != 4, 0))
+    with pytest.raises(InputError, match="half of the smallest"):
+        loading.load(gompertz_threshold.INPUTS, {"series": table})

@@ -7,7 +7,7 @@ from scipy import stats
 from scipy.special import logsumexp
 
 from helpers.models import gompertz
-from helpers.models.gompertz import posterior, power, predictive, sampler
+from helpers.models.gompertz import evidence, posterior, predictive, sampler
 from helpers.models.gompertz.series import Series
 from helpers.models.gompertz.simulation import EXAMPLE
 from helpers.models.gompertz.target import Target
@@ -42,14 +42,26 @@ def test_posterior_of_the_real_series(real_series, reference, seed):
     assert (fit.draws["predator.self"] > 1).mean() == pytest.approx(0.18, abs=0.025)
 
 
+def test_posterior_with_the_capelin_surveys_error_limited(real_series, reference):
+    path = reference / "gompertz-threshold" / "posterior_survey_sd_below_0.5.csv"
+    expected = pd.read_csv(path, index_col=0)
+    fit = gompertz.fit(real_series, np.random.default_rng(1), threshold=209, prey_survey_sd_max=0.5)
+    ours = fit.to_frame()
+    assert fit.check.converged and fit.draws["prey.sd_obs"].max() <= 0.5
+    for column in ("median", "sd", "q05", "q95"):
+        assert ((ours[column] - expected[column]).abs() / expected["sd"]).max() < 0.15
+    assert "presses on its limit, prey_survey_sd_max" in fit.check.verdict
+    notes = fit.parameter_table().set_index("parameter")["note"]
+    assert notes[notes != ""].index.tolist() == ["prey.sd_obs"]
+
+
 def test_known_parameters_and_threshold_are_recovered(long_fit):
     ours = long_fit.to_frame()
     assert long_fit.check.ok
     assert ((ours["median"] - pd.Series(STRONG)) / ours["sd"]).abs().max() < 3.5
     assert ours.loc["predator.prey_above", "sd"] < 0.15
     assert long_fit.threshold == pytest.approx(209, rel=0.1)
-    linear = power.quick_evidence(long_fit.series, None, np.random.default_rng(1))
-    assert long_fit.log_evidence > linear + 10
+    assert evidence.bayes_factor(long_fit.series, np.random.default_rng(1), points=500) > np.exp(10)
 
 
 def test_a_true_model_passes_its_checks(long_fit):
@@ -71,14 +83,16 @@ def test_a_collapse_that_the_model_cannot_make_is_noticed():
     assert checks.set_index(["species", "feature"]).loc[("prey", "lowest"), "p_larger"] > 0.975
 
 
-def test_evidence_and_posterior_equal_brute_force_from_the_prior():
+@pytest.mark.parametrize("limits", [(np.inf, np.inf), (0.9, 0.6)])
+def test_evidence_and_posterior_equal_brute_force_from_the_prior(limits):
     """On five years, plain averaging over the prior is accurate, and needs no prior density."""
     rng = np.random.default_rng(0)
     series = Series(np.arange(5.0), np.exp(rng.normal([8, 5], 1, (5, 2))), rng.normal(size=(5, 2)))
-    target = Target(series, "predator", None, 0.5)
+    target = Target(series, "predator", None, 0.5, limits)
     ratios = stats.truncnorm.rvs(-1, np.inf, 0.5, 0.5, (400_000, 2), random_state=rng)
-    free = rng.normal(size=(400_000, 7))
-    points = np.column_stack([free[:, :5], np.abs(free[:, 5:]), np.sqrt(ratios)])
+    free = rng.normal(size=(400_000, 5))
+    errors = stats.truncnorm.rvs(0, limits, size=(400_000, 2), random_state=rng)
+    points = np.column_stack([free, errors, np.sqrt(ratios)])
     choice = np.arange(400_000) % len(target.thresholds)
     each = target.log_likelihood(points, choice)
     expected = [logsumexp(each[choice == k]) - np.log(np.sum(choice == k)) for k in range(3)]
@@ -86,8 +100,8 @@ def test_evidence_and_posterior_equal_brute_force_from_the_prior():
 
     swarm = Swarm(target, 2000, rng)
     swarm.refine(12)
-    chain, chosen, evidence = sampler.run_chain(swarm, 10_000, 10)
-    assert evidence == pytest.approx(expected, abs=0.08)
+    chain, chosen, found = sampler.run_chain(swarm, 10_000, 10)
+    assert found == pytest.approx(expected, abs=0.08)
     mean = weight @ points
     ess = posterior.diagnose({str(i): x.reshape(4, -1) for i, x in enumerate(chain.T)})["ess"]
     error = np.sqrt(weight**2 @ (points - mean) ** 2 + chain.var(axis=0) / ess)

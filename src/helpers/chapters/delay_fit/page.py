@@ -47,7 +47,7 @@ def _show(
     chapter: Chapter, table: pd.DataFrame, name: str, caption: str, key: str = "", **options: Any
 ) -> None:
     """A table by age. One without ages shows none."""
-    options = {"digits": 2, "uses": OWN, "hide": [] if table["age"].any() else ["age"]} | options
+    options = {"digits": 2, "uses": OWN, "hide": [] if table["age"].any() else ["age"], **options}
     chapter.table(table, name, caption, key="age{age}" + key, **options)
 
 

@@ -1,13 +1,12 @@
 """What the chapter records and says of the capelin survey alone, beside Frank et al. (2021)."""
 
-import math
 from collections.abc import Mapping
 
 import pandas as pd
 
 from helpers.chapters.delay_fit import figures
 from helpers.chapters.delay_fit.page import Fits, at, spread, unit
-from helpers.models.delay import DelayCurve, crossing_frequency
+from helpers.models.delay import DelayCurve
 from helpers.models.delay.published import PUBLISHED
 from helpers.publishing.chapter import Chapter
 
@@ -34,13 +33,12 @@ def curves(chapter: Chapter, theirs: Curves, longer: Mapping[str, DelayCurve]) -
 
 
 def alias(chapter: Chapter, quick: DelayCurve, best: DelayCurve) -> None:
-    period = 2 * math.pi / crossing_frequency(quick.model)
     chapter.figure(
         figures.curves({3: {"Best fit": best, "Alias": quick}}, unit(chapter)),
         "alias",
-        f"A stock that booms and crashes about once a year (period {period:.1f} years near "
-        f"equilibrium) passes closer to these surveys than our best fit: its SSE is {quick.sse:.2f} "
-        f"against {best.sse:.2f}. Nothing that was observed supports its swings between the surveys.",
+        "A stock that booms and crashes almost every year passes closer to these surveys than our "
+        f"best fit: its SSE is {quick.sse:.2f} against {best.sse:.2f}. Nothing that was observed "
+        "supports its swings between the surveys.",
         "The survey of age 3 with the best fit, and with a curve that swings once a year.",
     )
 

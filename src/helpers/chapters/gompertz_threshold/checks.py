@@ -6,7 +6,7 @@ import pandas as pd
 
 from helpers import words
 from helpers.chapters.gompertz_threshold import figures
-from helpers.chapters.gompertz_threshold.page import interval, names, record_draws, record_fit
+from helpers.chapters.gompertz_threshold.page import interval, names, record_draws, record_fit, term
 from helpers.inference.arrays import Array
 from helpers.models.gompertz import Posterior
 from helpers.models.gompertz.predictive import DRAWS
@@ -18,29 +18,25 @@ FEATURES = {
     "memory1": "correlation a year apart",
     "memory4": "correlation four years apart",
 }
+SLOPES = [
+    "predator.self",
+    "predator.prey_below",
+    "predator.prey_above",
+    "prey.self",
+    "prey.predator",
+]
 
 
-def slopes(chapter: Chapter) -> dict[str, str]:
-    """Words for the five slopes that tie the stocks to themselves and to each other."""
-    predator, prey = names(chapter).values()
-    return {
-        "predator.self": f"{predator}: self",
-        "predator.prey_below": f"{predator}: {prey}, below θ",
-        "predator.prey_above": f"{predator}: {prey}, above θ",
-        "prey.self": f"{prey}: self",
-        "prey.predator": f"{prey}: {predator}",
-    }
-
-
-def states(chapter: Chapter, smoothed: pd.DataFrame, coverage: float) -> None:
+def states(chapter: Chapter, fit: Posterior, smoothed: pd.DataFrame, coverage: float) -> None:
     chapter.record("coverage", coverage, percent=True)
     chapter.export(smoothed, "states")
+    known = fit.search["probability"].max() > 0.5  # a near tie is not drawn as the threshold
     chapter.figure(
-        figures.states(smoothed, chapter.value("threshold.mode"), names(chapter)),
+        figures.states(smoothed, fit.threshold if known else 0, names(chapter)),
         "states",
         "The true abundance (line) with its 95 % interval (dark band). The light band is the 95 % "
         f"range of possible surveys, and holds {chapter['coverage']} of those that were made (dots)."
-        f" θ is {chapter['threshold.mode']} billion.",
+        + (f" θ is {chapter['threshold.mode']}." if known else ""),
         "For each species, the surveys by year around the smoothed abundance and its two bands.",
     )
 
@@ -49,12 +45,13 @@ def features(chapter: Chapter, table: pd.DataFrame) -> None:
     chapter.table(table, "checks", key="check.{species}.{feature}", show=False)
     chapter.record("check.replicates", kept := table["replicates"].iloc[0])
     chapter.record("check.ran_away", DRAWS - kept)
+    lost = f"{DRAWS - kept} of {DRAWS:,} ran away, and are left out"
+    chapter.note("Histories simulated from the threshold fit", lost if kept < DRAWS else "")
     who, what = table["species"].map(names(chapter)), table["feature"].map(FEATURES)
     chapter.table(
         table.assign(check=who + ": " + what)[["check", "observed", "low", "high", "p_larger"]],
         "predictive",
-        f"Features of the log surveys, beside their 95 % range in {kept} simulated histories."
-        + (f" Another {DRAWS - kept} ran away without bound." if kept < DRAWS else ""),
+        f"Features of the log surveys, beside their 95 % range in {kept:,} simulated histories.",
         headers={"low": "2.5 %", "high": "97.5 %", "p_larger": "simulated is larger"},
         digits=2,
         percent=["p_larger"],
@@ -100,9 +97,10 @@ def forecasts(
         error, naive = (
             chapter.record(f"holdout.{species}.{k}", row[k], 2) for k in ("error", "naive")
         )
+        ratio = row["error"] / row["naive"]
+        verdict = "better than" if ratio < 0.9 else "worse than" if ratio > 1.1 else "much like"
         said.append(
-            f"for {names(chapter, 'the ')[species]} is {error}, "
-            f"{'better' if row['error'] < row['naive'] else 'no better'} than the naive {naive}"
+            f"for {names(chapter, 'the ')[species]} is {error}, {verdict} the naive {naive}"
         )
     chapter.figure(
         figures.forecasts(foreseen, int(fit.series.years[-1]), names(chapter)),
@@ -120,8 +118,8 @@ def priors(
     for centre, fit in tilted.items():
         name = f"ratio-{centre}".replace(".", "_")
         record_fit(chapter, fit, f"Variance ratio centred on {centre}", f"ratio{centre}.", name)
-    terms = slopes(chapter)
-    shifts = shifts[list(terms)]
+    terms = {name: term(chapter, name) for name in SLOPES}
+    shifts = shifts[SLOPES]
     chapter.record("sensitivity.shift_sd", shifts.max(), 2)
     chapter.record("sensitivity.small", small := shifts.max() < 0.5)
     fits = {f"ratio near {c}": fit.to_frame() for c, fit in sorted({**tilted, 1: base}.items())}

@@ -11,7 +11,7 @@ from helpers.inference.arrays import Array
 from helpers.models.gompertz import Posterior
 from helpers.models.gompertz.parameters import other
 from helpers.models.gompertz.regression import scan
-from helpers.models.gompertz.series import SPECIES, Series
+from helpers.models.gompertz.series import SPECIES, Series, Species
 from helpers.plots import style
 
 Names = Mapping[str, str]  # what to call the predator and the prey
@@ -72,7 +72,9 @@ def traces(posterior: Posterior, name: str, label: str) -> Figure:
     return figure
 
 
-def search(fits: Mapping[str, Posterior], critical: Mapping[str, float], names: Names) -> Figure:
+def search(
+    fits: Mapping[Species, Posterior], critical: Mapping[str, float], names: Names
+) -> Figure:
     """For each species, the regression's scan above the state-space posterior of the threshold."""
     figure, axes = style.panels(4, height=2.0)
     for top, bottom, species in zip(axes[:2], axes[2:], SPECIES, strict=True):
@@ -133,7 +135,7 @@ def _density(panel: Axes, draws: pd.Series | Array, colour: str, label: str = ""
 
 
 def states(smoothed: pd.DataFrame, threshold: float, names: Names) -> Figure:
-    """The true abundances and the range of possible surveys, with the surveys that were made."""
+    """The true abundances, the possible surveys and those made. A threshold of 0 is not drawn."""
     figure, axes = _years(names)
     prey = smoothed[smoothed["species"] == "prey"]
     plenty = (prey["observed"].fillna(prey["median"]) >= threshold).to_numpy()
@@ -147,8 +149,9 @@ def states(smoothed: pd.DataFrame, threshold: float, names: Names) -> Figure:
             label = f"{names['prey']} {side} θ"
             panel.plot(years[chosen], seen[chosen], "o", color=style.INK, mfc=face, label=label)
         style.log_axis(panel)
-    axes[1].axhline(threshold, color=style.INK, linestyle=":", linewidth=1, label="θ")
-    style.legend(figure, axes)
+    if threshold:
+        axes[1].axhline(threshold, color=style.INK, linestyle=":", linewidth=1, label="θ")
+        style.legend(figure, axes)
     return figure
 
 
@@ -183,20 +186,20 @@ def intervals(
     summaries: Mapping[str, pd.DataFrame], labels: Names, published: Mapping[str, float]
 ) -> Figure:
     """Medians and 90 % intervals of the labelled parameters, in one fit or several."""
-    figure, panel = style.single(0.4 + len(labels) * (0.22 + 0.05 * len(summaries)))
+    figure, panel = style.single(0.4 + len(labels) * max(0.37, 0.16 * len(summaries)))
     rows = np.arange(len(labels))
     for index, (label, summary) in enumerate(summaries.items()):
         shown, colour = summary.loc[list(labels)], style.colour(index)
-        height = rows + 0.22 * (index - (len(summaries) - 1) / 2)
+        height = rows + min(0.22, 0.72 / len(summaries)) * (index - (len(summaries) - 1) / 2)
         panel.hlines(height, shown["q05"], shown["q95"], color=colour)
-        panel.plot(shown["median"], height, "osD"[index % 3], color=colour, label=label)
+        panel.plot(shown["median"], height, "osD^"[index % 4], color=colour, label=label)
     if published:
         values = [published[name] for name in labels]
         panel.plot(values, rows, "x", color=style.INK, ms=7, mew=1.6, label="the paper")
     panel.axvline(0, color=style.GREY, linewidth=0.8, zorder=0)
     panel.set_yticks(rows, list(labels.values()))
     panel.set(ylim=(len(labels) - 0.4, -0.6), xlabel="Median and 90 % interval")
-    style.legend(figure, [panel])
+    style.legend(figure, [panel], columns=2 if len(summaries) > 3 else 3)
     return figure
 
 

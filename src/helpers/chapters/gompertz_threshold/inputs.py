@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from helpers.data import upstream
+from helpers import words
+from helpers.data import upstream, winter_index
 from helpers.data.schema import TEMPERATURE, YEAR, Column, Schema
 from helpers.data.sources import Inputs, Source, Tables
-from helpers.models.gompertz.series import CLIMATE, SPECIES, Series
+from helpers.models.gompertz.series import CLIMATE, IF_ZERO, SPECIES, Series
 
 FIRST_YEAR, LAST_YEAR = 1981, 2019  # as in Durant et al. (2022)
 CREDIT = (
@@ -20,10 +21,27 @@ CREDIT = (
 SCHEMA = Schema(
     (
         YEAR,
-        Column("predator", "Abundance or survey index, in any unit", above=0, gaps=True),
-        Column("prey", "Abundance or index, surveyed after the predator", above=0, gaps=True),
-        replace(TEMPERATURE, usual=(-2, 35), gaps=True),
-        Column("nao", "North Atlantic Oscillation, or any other climate index", gaps=True),
+        Column(
+            "predator",
+            "Abundance or survey index, in any unit",
+            above=0,
+            gaps=True,
+            if_zero=IF_ZERO,
+        ),
+        Column(
+            "prey",
+            "Abundance or index, surveyed after the predator",
+            above=0,
+            gaps=True,
+            if_zero=IF_ZERO,
+        ),
+        replace(TEMPERATURE, usual=(-2, 35), gaps=True, optional=True),
+        Column(
+            "nao",
+            "North Atlantic Oscillation, or any other climate index",
+            gaps=True,
+            optional=True,
+        ),
     ),
     key=("year",),
 )
@@ -39,6 +57,17 @@ def real() -> pd.DataFrame:
     }
     table = pd.DataFrame(columns).reindex(range(FIRST_YEAR, LAST_YEAR + 1))
     return table.reset_index(names="year")
+
+
+def at_age() -> pd.DataFrame:
+    """Both surveys by age, in the same years: species, year, age, number."""
+    surveys = {
+        "cod": winter_index.cod_winter_ages().rename(columns={"index": "number"}),
+        "capelin": upstream.capelin_by_age().rename(columns={"numbers_billions": "number"}),
+    }
+    table = pd.concat(surveys, names=["species"]).reset_index("species")
+    table = table[table["year"].between(FIRST_YEAR, LAST_YEAR)]
+    return table[["species", "year", "age", "number"]].reset_index(drop=True)
 
 
 def simulated() -> pd.DataFrame:
@@ -61,18 +90,26 @@ def check(tables: Tables, parameters: Mapping[str, Any]) -> list[str]:
         series.candidates("predator", parameters["threshold"])
     notices = []
     for name, scores in zip(CLIMATE, series.climate.T, strict=True):
-        if name not in series.covariates:
+        if name in series.covariates and (missing := int(np.isnan(scores[:-1]).sum())):
+            years = words.count(missing, "year")
+            notices.append(f"The {name} is missing in {years}, where its mean is used.")
+        elif name in tables["series"] and name not in series.covariates:
             notices.append(
                 f"The {name} column is empty or constant, so it is left out of the model."
             )
-        elif missing := np.isnan(scores[:-1]).sum():
-            years = "1 year" if missing == 1 else f"{missing} years"
-            notices.append(f"The {name} is missing in {years}, where its mean is used.")
     return notices
 
 
 INPUTS = Inputs(
-    (Source("series", SCHEMA, real, simulated, credit=CREDIT),),
+    (
+        Source("series", SCHEMA, real, simulated, credit=CREDIT),
+        Source(
+            "at_age",
+            real=at_age,
+            credit="the same surveys by age; for cod, the official index of all ages in "
+            "1999–2019, from the R package StoXreader",
+        ),
+    ),
     check=check,
     template=lambda: {"series": simulated().tail(30)},
     template_parameters={"simulations": 10},

@@ -1,6 +1,6 @@
 """What the threshold chapter records and says of the fit, and of the evidence for a threshold."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 import pandas as pd
@@ -10,9 +10,11 @@ from helpers.chapters.gompertz_threshold import figures
 from helpers.inference.arrays import Array
 from helpers.models.gompertz import Posterior
 from helpers.models.gompertz.evidence import SUPPORT
-from helpers.models.gompertz.series import SPECIES, Series, Species
+from helpers.models.gompertz.series import CLIMATE, SPECIES, Series, Species
 from helpers.models.gompertz.simulation import DURANT_2022
 from helpers.publishing.chapter import Chapter
+
+DOUBTFUL_ERROR = 0.5  # on the log scale: a survey that is typically out by two thirds
 
 
 def names(chapter: Chapter, article: str = "") -> dict[str, str]:
@@ -22,6 +24,18 @@ def names(chapter: Chapter, article: str = "") -> dict[str, str]:
         if chapter.book_data
         else {s: article + s for s in SPECIES}
     )
+
+
+def term(chapter: Chapter, parameter: str) -> str:
+    """A parameter in words, after the species whose equation has it."""
+    called = names(chapter) | {
+        "nao": "NAO",
+        "sd_obs": "survey error",
+        "variance_ratio": "variance ratio",
+    }
+    species, name = parameter.split(".")
+    name, _, side = (name, "", "") if name in called else name.partition("_")
+    return f"{called[species]}: {called.get(name, name)}" + (f", {side} θ" if side else "")
 
 
 def record_draws(chapter: Chapter, key: str, draws: pd.Series | Array) -> None:
@@ -38,7 +52,7 @@ def interval(chapter: Chapter, key: str) -> str:
 
 def record_fit(chapter: Chapter, fit: Posterior, label: str, prefix: str, name: str = "") -> None:
     """Keep a fit's check and, with the ``name`` of a table, its summary."""
-    chapter.check(label, fit.check)
+    chapter.note(label, fit.check)
     chapter.record(f"{prefix}rhat_max", fit.rhat_max, 4)
     chapter.record(f"{prefix}ess_min", fit.ess_min, 2)
     if name:
@@ -51,11 +65,14 @@ def data(chapter: Chapter, series: Series) -> None:
     for species, values in zip(SPECIES, series.abundance.T, strict=True):
         chapter.record(f"{species}.swing", np.nanmax(values) / np.nanmin(values), 2)
     predator, prey = names(chapter, "the ").values()
+    absent = [name.replace("nao", "NAO") for name in CLIMATE if name not in series.covariates]
     chapter.figure(
         figures.series(series, names(chapter)),
         "series",
         f"In {chapter['years']} years {predator} varied {chapter['predator.swing']}-fold and {prey} "
-        f"{chapter['prey.swing']}-fold." + f" Surveys missing: {missing}." * bool(missing),
+        f"{chapter['prey.swing']}-fold."
+        + f" The series lacks {words.count(missing, 'survey')}." * bool(missing)
+        + f" The table gives no {' and no '.join(absent)}, so the model has none." * bool(absent),
         "Each abundance by year on a logarithmic axis, above the climate as z-scores.",
     )
 
@@ -68,41 +85,56 @@ def _estimates(
     chapter.table(
         table.assign(ess=np.trunc(table["ess"])), f"{name}-diagnostics", key=key, show=False
     )
-    headers = {"sd": "SD", "q05": "5 %", "q95": "95 %", "p_positive": "above 0"}
-    table = table.drop(columns=["rhat", "ess"])
-    chapter.table(table, name, caption, key=key, headers=headers, digits=2, percent=["p_positive"])
+    table.insert(1, "term", [term(chapter, parameter) for parameter in table["parameter"]])
+    chapter.table(
+        table.drop(columns=["rhat", "ess"]),
+        name,
+        caption,
+        key=key,
+        headers={"sd": "SD", "q05": "5 %", "q95": "95 %", "p_positive": "above 0"},
+        digits=2,
+        percent=["p_positive"],
+        hide=["parameter"],
+    )
 
 
 def linear(chapter: Chapter, fit: Posterior) -> None:
     _estimates(chapter, fit, "linear", "Linear model", "The linear model's posterior.", "linear.")
 
 
-def posterior(chapter: Chapter, fit: Posterior) -> None:
+def posterior(chapter: Chapter, fit: Posterior, rival: Posterior, given: float | None) -> None:
     chapter.record("threshold.mode", fit.threshold)
     chapter.export(fit.sample(4000).reset_index(), "draws")
     record_draws(chapter, "change", fit.change)
-    over = f"at the given threshold, {fit.threshold:g}"
-    over = "averaged over the thresholds" if len(fit.search) > 1 else over
-    _estimates(
-        chapter,
-        fit,
-        "posterior",
-        "Threshold model",
-        f"The threshold model's posterior, {over}.",
-        "",
-    )
+    caption = "The threshold model's posterior, averaged over the thresholds."
+    if given is not None:
+        chapter.record("given.bayes_factor", fit.bayes_factor(rival), 2)
+        caption = (
+            f"The posterior at the given threshold, {chapter['threshold.mode']}. Its Bayes factor "
+            f"against the linear model is {chapter['given.bayes_factor']}."
+        )
+    _estimates(chapter, fit, "posterior", "Threshold model", caption, "")
     clear = not chapter.value("change.q05") < 0 < chapter.value("change.q95")
     predator, prey = names(chapter, "the ").values()
     chapter.figure(
         figures.effects(fit, names(chapter), DURANT_2022 if chapter.real_data else {}),
         "effects",
-        f"The effect of {prey} on {predator} is {interval(chapter, 'predator.prey_below')} below the "
-        f"threshold and {interval(chapter, 'predator.prey_above')} above it. The change is "
+        f"At the threshold, the effect of {prey} on {predator} changes by "
         f"{interval(chapter, 'change')}, so "
-        + ("its direction is fairly clear." if clear else "it may well be zero.")
+        + ("the direction is fairly clear." if clear else "it may well not change at all.")
         + " Dashed lines are the paper's medians." * chapter.real_data,
         "The posterior of the prey's effect in the two regimes, and of their difference.",
     )
+
+
+def survey_errors(chapter: Chapter) -> None:
+    said = []
+    for species, name in names(chapter).items():
+        error = chapter.value(f"{species}.sd_obs.median")
+        said.append(f"{np.exp(error):.1f} for {names(chapter, 'the ')[species]}")
+        doubt = f"the fit puts it at {error:.2f}; if you know better, set {species}_survey_sd_max"
+        chapter.note(f"The {name} survey's error", doubt if error > DOUBTFUL_ERROR else "")
+    chapter.say(f"Here a survey is typically out by a factor of {words.listing(said)}.")
 
 
 def chains(chapter: Chapter, fit: Posterior) -> None:
@@ -127,12 +159,19 @@ def interactions(chapter: Chapter, pairs: pd.DataFrame, alarms: Array, simulated
     chapter.record("burmann.tests", made.sum())
     chapter.record("burmann.after_holm", survive := (pairs["p_holm"] < 0.05).sum())
     chapter.record("burmann.simulations", len(false))
-    chapter.record("burmann.false_alarm_rate", rate := false.mean().mean(), 2, percent=True)
+    chapter.record("burmann.false_alarm_rate", false.mean().mean(), 2, percent=True)
     chapter.record("burmann.worst_rate", false.mean().max(), 2, percent=True)
     chapter.record("burmann.any_false_alarm", false.max(axis=1).mean(), percent=True)
-    chapter.record("null.ran_away", 1000 - simulated)
+    chapter.record("null.ran_away", lost := 1000 - simulated)
+    chapter.note(
+        "Series simulated from the linear fit",
+        f"{lost} of 1,000 ran away, and are left out" if lost else "",
+    )
     if not made.all():
-        chapter.say("Some or all pairs are untested.")
+        chapter.say(
+            f"The test cannot be made for {'some' if made.any() else 'any'} of the pairs. It needs "
+            "enough years in a row with both surveys, predictors that differ, and some scatter."
+        )
     if not made.any():
         return
     terms = (
@@ -160,9 +199,8 @@ def interactions(chapter: Chapter, pairs: pd.DataFrame, alarms: Array, simulated
         if len(flagged)
         else "No pair has a p-value below 0.05.",
         f"On {len(false)} simulated linear series, {chapter['burmann.false_alarm_rate']} of the tests "
-        f"gave a false alarm, which is {'near' if abs(rate - 0.05) < 0.025 else 'not near'} the "
-        f"intended 5 %. The worst pair gave {chapter['burmann.worst_rate']}. With {made.sum()} tests "
-        f"on each, {chapter['burmann.any_false_alarm']} of the series gave at least one.",
+        f"gave a false alarm, where 5 % is intended, and {chapter['burmann.any_false_alarm']} of the "
+        "series gave at least one.",
     )
 
 
@@ -183,31 +221,47 @@ def search(
     for name, value in where.items():
         chapter.record(f"threshold.{name}", value, percent=name == "probability")
     chapter.record("bayes_factor_error", found["error"].max(), 1, percent=True)
+    cut = (
+        "it is open, because the search keeps between the 20th and 80th percentiles; set "
+        "threshold to try a value beyond"
+    )
+    chapter.note("The threshold's interval", cut if where["low_open"] or where["high_open"] else "")
     chapter.figure(
         figures.search(fits, found.set_index("equation")["critical"], names(chapter)),
         "search",
-        f"The scan (top) and the posterior of the threshold (bottom). If cod has a threshold, its most probable value is {words.number(fits['predator'].threshold)} billion, with a probability of {chapter['threshold.probability']}. Its 90 % interval is {chapter['threshold.q05']} to {chapter['threshold.q95']}."
-        + f" The best {where['rivals']} values are nearly tied, so another seed may put a different one first."
-        * int(where["rivals"] > 1),
+        f"The scan (top) and the posterior of the threshold (bottom). {_where(chapter)}",
         "For each species' equation, the log-likelihood gained and the posterior probability at "
         "each candidate threshold.",
     )
+    table = found.drop(columns=["critical", "error"])
+    table.insert(1, "species", table["equation"].map(names(chapter)))
     chapter.table(
-        found.drop(columns=["critical", "error"]),
+        table.assign(favours=table["bayes_factor"].map(lean)),
         "search",
-        "The evidence for a threshold in each equation, against the linear model.",
+        "The evidence for a threshold in each equation. The Bayes factors have a sampling error of "
+        f"about {chapter['bayes_factor_error']}.",
         key="search.{equation}",
         headers={
+            "species": "equation",
             "scan_p": "scan's p",
-            "mode_probability": "its chance",
             "bayes_factor": "Bayes factor",
+            "favours": "which favours",
         },
         digits={"scan_p": 2, "bayes_factor": 2},
-        percent=["mode_probability"],
+        hide=["equation", "scan_peak", "mode", "mode_probability", "supported", "toss_up"],
     )
-    chapter.say(
-        *(_verdict(chapter, species) for species in fits),
-        f"The sampling error of the Bayes factors is about {chapter['bayes_factor_error']}.",
+
+
+def _where(chapter: Chapter) -> str:
+    low = chapter["threshold.q05"] + " or less" * int(chapter.value("threshold.low_open"))
+    high = chapter["threshold.q95"] + " or more" * int(chapter.value("threshold.high_open"))
+    best = "No value stands out: the most probable has a chance of only"
+    if chapter.value("threshold.probability") > 0.5:
+        best = "One value stands out, with a chance of"
+    predator, prey = names(chapter, "the ").values()
+    return (
+        f"If {predator} has a threshold in {prey}{' (billions)' * chapter.book_data}, its 90 % "
+        f"interval runs from {low} to {high}. {best} {chapter['threshold.probability']}."
     )
 
 
@@ -220,21 +274,6 @@ def lean(factor: float) -> str:
         if factor < 1 / SUPPORT
         else "neither model"
     )
-
-
-def _verdict(chapter: Chapter, species: str) -> str:
-    factor, p = f"search.{species}.bayes_factor", f"search.{species}.scan_p"
-    return (
-        f"For {names(chapter, 'the ')[species]}, the Bayes factor of {chapter[factor]} favours "
-        f"{lean(chapter.value(factor))}. The scan finds {'a' if chapter.value(p) < 0.05 else 'no'} "
-        f"significant threshold (p = {chapter[p]})."
-    )
-
-
-def supported(chapter: Chapter, species: str) -> bool:
-    """Whether the Bayes factor or the scan speaks for a threshold in this species' equation."""
-    factor, p = (chapter.value(f"search.{species}.{key}") for key in ("bayes_factor", "scan_p"))
-    return factor > SUPPORT or p < 0.05
 
 
 def power(chapter: Chapter, rates: pd.DataFrame, factors: Array) -> None:
@@ -251,44 +290,65 @@ def power(chapter: Chapter, rates: pd.DataFrame, factors: Array) -> None:
     }
     for name, chosen in counts.items():
         chapter.record(f"power.bayes.{name}", chosen.sum())
+    chapter.record("power.enough", curve[years] >= 0.8)
     enough = (
         f"Of the lengths tried, {chapter['power.years_needed']} years is the first to reach 80 %."
     )
     chapter.figure(
         figures.power(rates, years),
         "power",
-        f"{_strength(chapter)} {enough if curve.max() >= 0.8 else 'None of the lengths tried reaches 80 %.'} "
-        "Each point is from 1,000 series.",
+        f"In {years} years the scan finds a threshold as large as the published one "
+        f"{chapter['power.scan']} of the time. "
+        f"{enough if curve.max() >= 0.8 else 'None of the lengths tried reaches 80 %.'} "
+        "Each point is from 1,000 series, and is good to a few percentage points.",
         "The share of simulated series in which the threshold is found, rising with their length.",
         simulated=True,
     )
     chapter.say(
-        f"We also fitted both state-space models to {len(factors)} such simulated series. The Bayes "
-        f"factor favoured the threshold in {chapter['power.bayes.threshold']}, and wrongly favoured "
-        f"the linear model in {chapter['power.bayes.linear']}. In {chapter['power.bayes.as_low']} it "
-        "was as low as ours, or lower."
+        f"Of {len(factors)} such simulated series, the Bayes factor favoured the threshold in "
+        f"{chapter['power.bayes.threshold']}, and wrongly favoured the linear model in "
+        f"{chapter['power.bayes.linear']}. In {chapter['power.bayes.as_low']} it was as low as ours, "
+        "or lower."
     )
 
 
-def _strength(chapter: Chapter) -> str:
-    return f"In simulated series of {chapter['years']} years with a true threshold as large as the published one, the scan finds it {chapter['power.scan']} of the time."
+def _response(chapter: Chapter, side: str) -> str:
+    """What 10 % more prey does to next year's predator, as a 90 % interval."""
+    ends = (100 * (1.1 ** chapter.value(f"predator.prey_{side}.{q}") - 1) for q in ("q05", "q95"))
+    return "{:+d} to {:+d} %".format(*map(round, ends)).replace("-", "−")
 
 
-def beside(chapter: Chapter) -> str:
-    key = "at209.predator.prey_above"
-    held = chapter.value(f"{key}.q05") < 0 < 0.52 < chapter.value(f"{key}.q95")
-    return f"These data {'neither confirm nor refute' if held else 'do not match'} the published effect of plentiful capelin on cod, 0.52: at the paper's threshold we find {interval(chapter, key)}."
-
-
-def conclude(chapter: Chapter) -> None:
+def conclude(chapter: Chapter, fits: Iterable[Posterior], caveat: str = "") -> None:
     predator, prey = names(chapter, "the ").values()
-    signs, strength = supported(chapter, "predator"), _strength(chapter)
-    if chapter.value("search.predator.bayes_factor") < 1 / SUPPORT:
-        strength += f" The Bayes factor wrongly favours the linear model in {chapter['power.bayes.linear']} of {chapter['power.simulations']} such series."
-    if not signs and chapter.value("power.scan") < 0.8:
-        strength += " So finding none here does not show that there is none."
+    subject = f"a threshold in the effect of {prey} on {predator}"
+    size = "A real threshold as large as the one published for cod and capelin"
+    if chapter.value("search.predator.toss_up"):
+        lesson, reason = (
+            f"Whether these surveys show {subject} is a toss-up.",
+            "Another seed may tip the tests.",
+        )
+    elif chapter.value("search.predator.supported"):
+        lesson = f"These surveys show signs of {subject}."
+        factor, p = "search.predator.bayes_factor", "search.predator.scan_p"
+        reason = f"The Bayes factor, {chapter[factor]}, favours {lean(chapter.value(factor))}"
+        reason += "." if np.isnan(chapter.value(p)) else f"; a scan gives p = {chapter[p]}."
+    elif chapter.value("power.enough"):
+        lesson, reason = (
+            f"These surveys show no sign of {subject}.",
+            f"{size} would probably have been seen.",
+        )
+    else:
+        lesson = f"These surveys neither show nor rule out {subject}."
+        missed = "would usually" if chapter.value("power.scan") < 0.5 else "could well"
+        reason = f"{size} {missed} be missed in {chapter['years']} years."
+    if not all(fit.check.converged for fit in fits):
+        caveat = "Some chains did not converge, so do not rely on these numbers."
+    below, above = _response(chapter, "below"), _response(chapter, "above")
+    change = f"{below} when {prey} is scarce, and by {above} when it is plentiful (90 % intervals)"
+    if below == above:
+        change = f"{below} (90 % interval), whether {prey} is scarce or plentiful"
+    predator, prey = names(chapter).values()
     chapter.conclude(
-        f"These data {'show signs of' if signs else 'do not establish'} a threshold in the effect of {prey} on {predator}. {_verdict(chapter, 'predator')}",
-        strength,
-        beside(chapter) if chapter.real_data else "",
+        f"{lesson} With 10 % more {prey}, next year's {predator} stock changes by {change}. {reason}",
+        caveat=caveat,
     )

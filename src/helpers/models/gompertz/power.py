@@ -4,15 +4,14 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
-from scipy.special import logsumexp
 
 from helpers.inference.arrays import Array
 from helpers.inference.parallel import parallel_map
-from helpers.models.gompertz import regression, sampler, simulation
+from helpers.models.gompertz import regression, simulation
+from helpers.models.gompertz.evidence import bayes_factor
 from helpers.models.gompertz.parameters import Dynamics
-from helpers.models.gompertz.series import Series, Species
-from helpers.models.gompertz.target import Target
-from helpers.models.gompertz.tuning import Swarm
+from helpers.models.gompertz.series import Series
+from helpers.models.gompertz.target import NO_LIMITS, Limits
 
 
 def scaled(truth: Mapping[str, float], size: float) -> Dynamics:
@@ -51,24 +50,19 @@ def detection_rates(
 
 
 def bayes_factors(
-    truth: Mapping[str, float], years: int, count: int, rng: np.random.Generator
+    truth: Mapping[str, float],
+    years: int,
+    count: int,
+    rng: np.random.Generator,
+    limits: Limits = NO_LIMITS,
 ) -> Array:
     """The Bayes factor for the predator's threshold in each of ``count`` simulated series."""
 
     def one(own: np.random.Generator) -> float:
         (logs,), climate = simulation.settled(Dynamics.from_parameters(truth), 1, years, own)
-        series = _series(logs, climate)
-        return quick_evidence(series, "predator", own) - quick_evidence(series, None, own)
+        return bayes_factor(_series(logs, climate), own, limits, points=500)
 
-    return np.exp(np.minimum(parallel_map(one, rng.spawn(count)), 700))
-
-
-def quick_evidence(series: Series, switch: Species | None, rng: np.random.Generator) -> float:
-    """The log evidence from one small swarm and no chain: rough, but enough for counting."""
-    swarm = Swarm(Target(series, switch, None, 1.0), 500, rng)
-    swarm.refine(parts=8)
-    each = sampler.log_evidence(sampler.propose(swarm, 6000), len(swarm.target.thresholds))
-    return float(logsumexp(each) - np.log(len(each)))
+    return np.array(parallel_map(one, rng.spawn(count)))
 
 
 def _series(logs: Array, climate: Array) -> Series:

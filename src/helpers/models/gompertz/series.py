@@ -1,7 +1,4 @@
-"""A table of two abundances and the climate, as the Gompertz model sees it.
-
-It lies outside the ``gompertz`` package so that bad input is refused without loading the compiler.
-"""
+"""A table of two abundances and the climate, as the Gompertz model sees it."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -21,6 +18,10 @@ FEWEST_YEARS = 15  # with both species counted: 30 numbers for 16 parameters
 MOST_YEARS = 500
 LONGEST_GAP = 20
 FEWEST_IN_REGIME = 3  # more years than the regime has coefficients of its own
+IF_ZERO = (
+    "Leave the cell empty if the survey failed. If it found none, write half of the smallest "
+    "amount that it could have found, and try a tenth too: the result should not depend on which."
+)
 
 
 @dataclass(frozen=True)
@@ -140,7 +141,7 @@ def _checked(table: pd.DataFrame) -> pd.DataFrame:
             raise InputError(
                 f"The {name} abundance is zero or negative in "
                 f"{listing(years[rows[name] <= 0][:10])}, and the model takes its logarithm. "
-                "Leave the cell empty if the survey failed."
+                + IF_ZERO
             )
     if both < FEWEST_YEARS:
         raise InputError(

@@ -18,6 +18,9 @@ LEAST_SD = 1e-4  # of a survey. Without a floor, a series with no noise would ha
 TYPICAL = (3000.0, 200.0)
 LANES = 256
 
+Limits = tuple[float, float]  # the largest sd_obs of the predator and of the prey
+NO_LIMITS = (math.inf, math.inf)
+
 
 class Target:
     """One model of one series. A point's columns are the rows that ``marginal`` names.
@@ -27,9 +30,16 @@ class Target:
     """
 
     def __init__(
-        self, series: Series, switch: Species | None, threshold: float | None, ratio_centre: float
+        self,
+        series: Series,
+        switch: Species | None,
+        threshold: float | None,
+        ratio_centre: float,
+        limits: Limits = NO_LIMITS,
     ) -> None:
         self.series, self.switch, self.ratio_centre = series, switch, ratio_centre
+        self.limits = limits
+        self.kept = 2 * ndtr(limits) - 1  # the share of each sd_obs's prior that is under its limit
         self.thresholds = series.candidates(switch, threshold) if switch else np.array([np.inf])
         excess = np.nanmean(series.logs, axis=0) - np.log(TYPICAL)
         self.shift = np.round(excess / math.log(10)) * math.log(10)
@@ -45,6 +55,9 @@ class Target:
         """Points from the prior, a row each, and the index of a threshold for each."""
         points = rng.standard_normal((count, 9))
         points[:, marginal.SD_U :] = np.abs(points[:, marginal.SD_U :]) + LEAST_SD
+        for column, kept in enumerate(self.kept, marginal.SD_U):
+            if kept < 1:
+                points[:, column] = ndtri(0.5 + kept * (ndtr(points[:, column]) - 0.5))
         upper = ndtri(rng.random((count, 2)) * ndtr(self.ratio_centre / RATIO_SD))
         points[:, marginal.ROOT_U :] = np.sqrt(self.ratio_centre - RATIO_SD * upper)
         return points, rng.integers(len(self.thresholds), size=count)
@@ -52,19 +65,22 @@ class Target:
     def evaluate(self, points: Array, choice: Indices) -> tuple[Array, Array]:
         """The log prior and the log-likelihood. Both are -inf where a scale is out of range."""
         prior, likelihood = np.full((2, len(points)), -np.inf)
-        rows = np.flatnonzero((points[:, marginal.SD_U :] > [LEAST_SD, LEAST_SD, 0, 0]).all(axis=1))
+        scales = points[:, marginal.SD_U :]
+        inside = (scales > [LEAST_SD, LEAST_SD, 0, 0]) & (scales <= [*self.limits, np.inf, np.inf])
+        rows = np.flatnonzero(inside.all(axis=1))
         allowed = points[rows]
         prior[rows] = self.log_prior(allowed)
         likelihood[rows] = self.log_likelihood(allowed, choice[rows])
         return prior, likelihood
 
     def log_prior(self, points: Array) -> Array:
-        """Slopes N(0, 1), sd_obs half-N(0, 1), ratios normal and cut at zero, any threshold."""
+        """Slopes N(0, 1), sd_obs half-N(0, 1) up to its limit, ratios normal, any threshold."""
         free, root = points[:, : marginal.ROOT_U], points[:, marginal.ROOT_U :]
         ratio = (root**2 - self.ratio_centre) / RATIO_SD
         squares = np.einsum("ij,ij->i", free, free) + np.einsum("ij,ij->i", ratio, ratio)
         area = 4.5 * math.log(2 * math.pi) + math.log(len(self.thresholds))
         area += 2 * math.log(RATIO_SD / 2 * ndtr(self.ratio_centre / RATIO_SD))
+        area += np.log(self.kept).sum()
         return np.log(4 * root[:, 0] * root[:, 1]) - squares / 2 - area
 
     def log_likelihood(self, points: Array, choice: Indices) -> Array:

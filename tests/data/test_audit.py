@@ -122,6 +122,16 @@ def test_faults_of_hauls():
     ]
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_temperatures_from_a_neighbour_are_told_from_mixed_rounding(seed):
+    rng = np.random.default_rng(seed)
+    hauls = pd.DataFrame(rng.uniform(2, 7, (300, 3)), columns=["lon", "lat", "temperature"])
+    mixed = list(map(round, hauls["temperature"], rng.choice([1, 2, 4], 300).tolist()))
+    assert found(hauls.assign(temperature=mixed)) == []
+    hauls.loc[:49, "temperature"] = hauls.loc[50:99, "temperature"].to_numpy()
+    assert found(hauls) == [("filled in", "temperature", tuple(range(100)))]
+
+
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("fill", [0, -1.0, np.inf, 1e300, "text", pd.NA])
 @pytest.mark.parametrize("size", [0, 1, 100])

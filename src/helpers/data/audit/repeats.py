@@ -33,13 +33,16 @@ MARKS: dict[int, tuple[Kind, str]] = {
 Mask = NDArray[np.bool_]
 
 
-def _rounding(values: Array) -> Array:
-    """The last digit in use around each value. A long series is often coarser in its early years."""
+def _rounding(values: Array, reach: int) -> Array:
+    """The finest last digit among each value and ``reach`` different ones on either side of it.
+
+    A long series is often coarser in its early years, and hauls come from several instruments.
+    """
     steps = 10.0 ** np.arange(-9, 4)
     parts = values[:, None] / steps
     own = np.where(np.abs(parts - np.rint(parts)) < 1e-6, steps, 0).max(axis=1)
     changed = np.r_[True, np.diff(values) != 0]
-    finest = sliding_window_view(np.pad(own[changed], 2, "edge"), 5).min(axis=1)
+    finest = sliding_window_view(np.pad(own[changed], reach, "edge"), 2 * reach + 1).min(axis=1)
     distinct = np.unique(values)
     gaps = np.diff(distinct)
     gaps = gaps[gaps > 1e-9 * np.abs(distinct[1:])]
@@ -52,29 +55,40 @@ def _spread(values: Array) -> float:
     return float(distinct[3 * len(distinct) // 4] - distinct[len(distinct) // 4])
 
 
-def _tie_chance(values: Array, spread: float, share: bool = False) -> Array:
+def _tie_chance(values: Array, spread: float, share: bool = False, reach: int = 2) -> Array:
     """The chance of meeting each value again, if values differ by about ``spread``.
 
     Rounding makes ties common near zero, and near one for a share.
     """
     room = np.minimum(np.minimum(values, 1 - values) if share else np.abs(values), spread)
-    step = _rounding(values)
+    step = _rounding(values, reach)
     return np.divide(step, room, out=np.ones(len(values)), where=room > step)
 
 
-def _recurring(values: Array, tests: int, share: bool = False) -> Mask:
+def _recurring(values: Array, tests: int, share: bool = False, reach: int = 2) -> Mask:
     """Which values come more often than chance allows. The mean of the rest is the more suspect."""
     _, which, counts = np.unique(values, return_inverse=True, return_counts=True)
     if np.sum(counts == 1) < FEWEST_VALUES or counts.max() == 1:
         return np.zeros(len(values), bool)
     size, times, spread = len(values), counts[which], _spread(values)
-    tie = _tie_chance(values, spread, share)
+    tie = _tie_chance(values, spread, share, reach)
     rest = (values.sum() - times * values) / (size - times)
     central = np.clip(2 * np.abs(values - rest) / spread, tie / size, 1)
     log_ways = np.cumsum(np.log(np.arange(size, 0, -1) / np.arange(1, size + 1)))[times - 1]
     log_chance = log_ways + (times - 1) * np.log(tie) + np.log(central)
     suspect = np.bincount(which, log_chance) / counts < math.log(CHANCE / tests)
     return (times > 1) & suspect[which]
+
+
+def _paired(values: Array) -> Mask:
+    """Ties that are each possible by chance, where there are far too many of them."""
+    _, which, counts = np.unique(values, return_inverse=True, return_counts=True)
+    if len(counts) < FEWEST_VALUES:
+        return np.zeros(len(values), bool)
+    partners = len(values) * _tie_chance(values, _spread(values), reach=0)  # by chance
+    rare = partners < 0.2
+    tied = rare & (counts[which] > 1)
+    return tied & (tied.sum() > 3 * partners[rare].sum() + 10)
 
 
 def _unlikely_runs(same: Mask, tie: Array, cells: int) -> Mask:
@@ -163,11 +177,11 @@ def shared_temperatures(table: pd.DataFrame) -> Iterator[Finding]:
         surveys = places.groupby(survey or np.zeros(len(places))).indices
         warmth, shared = places["temperature"].to_numpy(float), np.zeros(len(places), bool)
         for rows in surveys.values():
-            shared[rows] = _recurring(warmth[rows], len(surveys))
+            shared[rows] = _recurring(warmth[rows], len(surveys), reach=0) | _paired(warmth[rows])
         if shared.any():
             text = (
-                f"At {shared.sum():,} of {len(places):,} places the temperature is exactly that of "
-                "several others, so it looks filled in."
+                f"At {shared.sum():,} of {len(places):,} places the temperature is that of another, "
+                "to more digits than chance allows. It looks filled in."
             )
             yield Finding("filled in", "temperature", text, tuple(places.index[shared].tolist()))
 

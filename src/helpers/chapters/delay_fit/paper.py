@@ -33,12 +33,13 @@ def curves(chapter: Chapter, theirs: Curves, longer: Mapping[str, DelayCurve]) -
 
 
 def alias(chapter: Chapter, quick: DelayCurve, best: DelayCurve) -> None:
+    chapter.record("age3.alias.sse", quick.sse)
     chapter.figure(
         figures.curves({3: {"Best fit": best, "Alias": quick}}, unit(chapter)),
         "alias",
         "A stock that booms and crashes almost every year passes closer to these surveys than our "
-        f"best fit: its SSE is {quick.sse:.2f} against {best.sse:.2f}. Nothing that was observed "
-        "supports its swings between the surveys.",
+        f"best fit: its SSE is {chapter['age3.alias.sse']} against {chapter['age3.sse']}. Nothing "
+        "that was observed supports its swings between the surveys.",
         "The survey of age 3 with the best fit, and with a curve that swings once a year.",
     )
 

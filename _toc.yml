@@ -38,6 +38,7 @@ parts:
     numbered: 1
     chapters:
       - file: book/reproduction
+      - file: book/conclusions
   - caption: Reference
     chapters:
       - file: book/notation

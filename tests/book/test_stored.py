@@ -5,9 +5,8 @@ import re
 
 import pytest
 
-from helpers import paths
 from helpers.data import loading
-from helpers.publishing import notebooks, parameters, refresh
+from helpers.publishing import notebooks, parameters
 
 CHAPTERS = {name: notebooks.read(path) for name, path in notebooks.chapters().items()}
 pytestmark = pytest.mark.parametrize("name", CHAPTERS)
@@ -81,11 +80,9 @@ def test_every_figure_in_the_computed_text_is_recorded(name):
 
 def test_the_chapter_has_the_books_parts(name):
     text = "\n".join(cell["source"] for cell in CHAPTERS[name]["cells"])
-    assert all(
-        part in text
-        for part in ("**You will learn**", "**Time", "## Summary", "{footbibliography}")
-    )
-    if name not in ("ecosystem", "reproduction"):
+    assert all(part in text for part in ("**You will learn**", "**Time", "## Summary"))
+    assert ("{footcite" in text) == ("{footbibliography}" in text)
+    if name not in ("ecosystem", "reproduction", "conclusions"):
         assert text.count("{solution-start}") == text.count("```{exercise") >= 3
     visible = [
         len(cell["source"].splitlines())
@@ -96,8 +93,6 @@ def test_the_chapter_has_the_books_parts(name):
     assert sorted(visible)[len(visible) // 2] <= 10
 
 
-def test_the_readme_repeats_the_answers_of_the_last_chapters_alone(name):
-    block = refresh.FINDINGS.search((paths.PROJECT / "README.md").read_text(encoding="utf-8"))[0]
+def test_the_answer_is_short(name):
     (answer,) = [each for each in outputs(name) if notebooks.RESULTS in each.get("metadata", {})]
-    first = "".join(answer["data"]["text/plain"]).split("\n\n")[0]
-    assert (first in block) == (name in refresh.HEADLINES)
+    assert len(re.findall(r"\S*\w\S*", "".join(answer["data"]["text/plain"]))) <= 80

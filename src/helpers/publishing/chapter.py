@@ -101,14 +101,15 @@ class Chapter:
         self._show_opening(())
         return dict(self._loaded.tables)
 
-    def results_of_others(self) -> dict[str, dict[str, Any]]:
+    def results_of_others(self, names: Sequence[str] = ()) -> dict[str, dict[str, Any]]:
         """What the other chapters recorded: in this build, or else as stored with the book.
 
-        Tag the calling cell ``reads-results``, so that a build runs this chapter last.
+        ``names`` picks some. Tag the calling cell ``reads-results``, so that a build runs this chapter last.
         """
         folder = Path(os.environ.get("BARENTS_RESULTS") or notebooks.find(self.name).parent)
         paths = [*folder.glob("*.ipynb"), *folder.glob("[!.]*/*.ipynb")]
-        others = {path.stem: notebooks.read(path) for path in paths if path.stem != self.name}
+        wanted = set(names or (path.stem for path in paths)) - {self.name}
+        others = {path.stem: notebooks.read(path) for path in paths if path.stem in wanted}
         found = {  # those that read results too may be running beside this one
             name: notebooks.results(notebook)
             for name, notebook in others.items()

@@ -12,7 +12,7 @@ from helpers import paths
 from helpers.errors import BarentsError
 from helpers.publishing import notebooks, progress, request
 
-HEADLINES = ("catch-advice", "reproduction")  # the chapters whose answers the README repeats
+ABSTRACTS = ("README.md", "book/intro.md")  # the pages that repeat the findings
 FINDINGS = re.compile(r"(?<=<!-- findings -->\n).*(?=<!-- /findings -->)", re.DOTALL)
 
 
@@ -35,29 +35,21 @@ def refresh(names: list[str]) -> None:
             shutil.copyfile(
                 Path(scratch, "ecosystem/figures/stocks.png"), paths.PROJECT / "book/stocks.png"
             )
-    if "reproduction" in names:
-        readme = paths.PROJECT / "README.md"
-        readme.write_text(
-            FINDINGS.sub(lambda _: findings(), readme.read_text(encoding="utf-8")), encoding="utf-8"
-        )
+    if "conclusions" in names:
+        for path in (paths.PROJECT / name for name in ABSTRACTS):
+            text = FINDINGS.sub(lambda _: findings(), path.read_text(encoding="utf-8"))
+            path.write_text(text, encoding="utf-8")
 
 
 def findings() -> str:
-    """The README's findings: the stored answers of the last two chapters, as a list."""
-    outputs = (
-        output
-        for name in HEADLINES
-        for cell in notebooks.read(notebooks.find(name))["cells"]
-        for output in cell.get("outputs", [])
+    """The stored findings of the closing chapter as a list, each with its first sentence in bold."""
+    cells = notebooks.read(notebooks.find("conclusions"))["cells"]
+    texts = (
+        "".join(cell["outputs"][0]["data"]["text/plain"]).partition(". ")
+        for cell in cells
+        if "finding" in notebooks.tags(cell)
     )
-    answers = (
-        "".join(each["data"]["text/plain"])
-        for each in outputs
-        if notebooks.RESULTS in each.get("metadata", {})
-    )
-    return "".join(
-        f"- {paragraph}\n" for answer in answers for paragraph in answer.split("\n\n") if paragraph
-    )
+    return "".join(f"- **{claim}.** {evidence}\n" for claim, _, evidence in texts)
 
 
 if __name__ == "__main__":

@@ -17,6 +17,6 @@ def expanded(path: str | Path) -> Path:
 
 
 def cache() -> Path:
-    """The folder for downloads and compiled code. It may not exist yet."""
+    """The folder for downloads, compiled code and pages. It may not exist yet."""
     chosen = os.environ.get("BARENTS_CACHE")
     return expanded(chosen).resolve() if chosen else platformdirs.user_cache_path("barents-book")

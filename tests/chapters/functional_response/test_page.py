@@ -71,7 +71,7 @@ def test_trials_are_sent_to_their_chapter():
 def test_a_zero_gets_its_reason():
     table = series(np.sqrt)
     table.loc[3, "consumption"] = 0
-    with pytest.raises(InputError, match="a zero cannot be fitted"):
+    with pytest.raises(InputError, match="It fits logarithms"):
         check(table)
 
 

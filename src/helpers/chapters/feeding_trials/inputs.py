@@ -88,5 +88,5 @@ INPUTS = Inputs(
     ),
     prepare=_prepare,
     check=_check,
-    template=lambda: {"trials": feeding_trials.trials(4, 1)},
+    template=lambda: {"trials": feeding_trials.trials(6, 1)},
 )

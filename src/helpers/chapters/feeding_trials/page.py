@@ -127,7 +127,7 @@ def _intervals(chapter: Chapter, frame: pd.DataFrame, name: str, caption: str, k
         note = row.note.replace(
             "the search stops", "no setting moves the end of the search, which is"
         )
-        subject = "its ratio in" if key == "ratio" else "interval of"
+        subject = "interval of the multiple of" if key == "ratio" else "interval of"
         chapter.note(f"{row.group}, {subject} {row.symbol}", note)
     chapter.table(
         frame[[*frame.columns.drop("note"), "note"]],
@@ -185,7 +185,8 @@ def shape(chapter: Chapter, flexible: Frames) -> None:
     caption = (
         "The exponent q, with its widened 95 % interval. Type II has q = 0, and type III has q = 1."
     )
-    _intervals(chapter, frame.assign(verdict=verdicts), "shape", caption, "flexible")
+    frame.insert(1, "verdict", verdicts)
+    _intervals(chapter, frame, "shape", caption, "flexible")
 
 
 def curves(
@@ -263,7 +264,7 @@ def _together(chapter: Chapter, first: str, others: Sequence[str]) -> str:
     sentences, known = [], SPECIES if chapter.real_data else {}
     one, other = (known.get(group, f"“{group}”") for group in (first, others[0]))
     for name, key, lead, difference in (
-        ("handling", "ceiling", "Where prey is plentiful", "can eat {} as many as"),
+        ("handling", "ceiling", "Where prey is plentiful", "can eat {} as much as"),
         ("attack", "attack", "Where it is scarce", "has {} the attack rate of"),
     ):
         differ = [group for group in others if chapter.value(f"{group}.ratio.{name}.differs")]

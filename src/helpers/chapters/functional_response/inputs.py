@@ -55,7 +55,9 @@ _TRIALS = (
 _CHANGES: dict[str, dict[str, Any]] = {
     "year": {"if_absent": _TRIALS},
     "age": {"optional": True, "help": "Age of the predator; leave it out for a single series"},
-    "consumption": {"if_zero": f"The errors are lognormal, so a zero cannot be fitted. {_TRIALS}"},
+    "consumption": {
+        "if_zero": "It fits logarithms. Counts of prey eaten belong in `feeding-trials`."
+    },
 }
 COLUMNS = tuple(
     dataclasses.replace(column, **_CHANGES.get(column.name, {}))

@@ -218,11 +218,19 @@ def validation(chapter: Chapter, errors: Mapping[int, Mapping[str, float]]) -> N
         {"age": age, **{names[m][0]: errors[age][m] for m in names}} for age in errors
     )
     tested = frame["error_mean"].notna().any()
+    best = frame[["error_with", "exponential.error_with"]].min(axis=1) + 1e-4
+    plain, mean = (frame.loc[best < frame[key], "age"] for key in ("error_without", "error_mean"))
+    verdict = words.listing(
+        f"{name}{at(ages, errors)}"
+        for name, ages in (("the constant attack rate", plain), ("the past mean", mean))
+        if len(ages)
+    )
     tables.show(
         chapter,
         frame,
         "validation",
-        "The typical error in the later years (root mean square, log scale). Less is better.",
+        "The typical error in the later years (root mean square, log scale). Less is better."
+        + (f" The better form beats {verdict}." if verdict else ""),
         key="age{age}",
         headers=dict(names.values()),
         digits=2,

@@ -5,7 +5,7 @@ import pandas as pd
 
 from helpers.models import feeding
 
-TRUTH = {"simulated A": (1.2, 0.25), "simulated B": (1.6, 0.12)}  # attack rate and handling time
+TRUTH = {"simulated A": (1.2, 0.12), "simulated B": (1.6, 0.06)}  # attack rate and handling time
 DENSITIES = (2, 4, 8, 16, 32)
 
 

@@ -10,4 +10,4 @@ sudo=""
 [ "$(id -u)" = 0 ] || sudo=sudo
 $sudo apt-get update -qq
 $sudo env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends \
-  r-base-dev r-cran-tmb r-cran-rcppeigen r-cran-rstan r-cran-jsonlite libboost-dev
+  r-base-dev r-cran-tmb r-cran-rcppeigen r-cran-rstan r-cran-jsonlite libboost-dev libopenblas0-serial

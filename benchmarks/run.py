@@ -18,8 +18,9 @@ FLOORS = {
     "index_iid": 20,
     "index_ar1": 10,
     "advice": 50,
+    "rerun": 1.5,
 }
-STUDIES = ("waiting", "chapters", "index_memory", "fjord_coverage")
+STUDIES = ("waiting", "chapters", "index_memory", "fjord_coverage", "seeds")
 OUT = Path("_build/benchmarks.json")
 
 

@@ -71,9 +71,10 @@ def aligned(points: pd.DataFrame) -> Aligned | None:
         return None
     base = Projection.around(points.lon, points.lat)
     x, y = base.to_km(points.lon, points.lat)
-    design, given = np.c_[x + 1j * y, np.ones(len(x))], points.X.to_numpy() + 1j * points.Y.to_numpy()
+    design, given = (
+        np.c_[x + 1j * y, np.ones(len(x))],
+        points.X.to_numpy() + 1j * points.Y.to_numpy(),
+    )
     found = np.linalg.lstsq(design, given)[0]
     off, spread = (np.median(np.abs(given - near)) for near in (design @ found, given.mean()))
     return Aligned(base, *found) if off < 0.02 * spread and 0.1 < abs(found[0]) < 10 else None
-
-

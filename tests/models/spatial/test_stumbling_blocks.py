@@ -7,6 +7,7 @@ import pytest
 from helpers.errors import InputError
 from helpers.models import spatial
 from helpers.models.spatial.numerics import optimise
+from helpers.publishing import request
 
 
 @pytest.mark.parametrize(
@@ -240,3 +241,8 @@ def test_an_effort_in_place_of_its_logarithm_is_noticed(family, low, high, surve
     assert "offset(log(swept))" in verdict(offset="swept")
     assert "offset" not in verdict(offset="log_swept")
     assert "offset" not in verdict("density ~ log(depth) + offset(log(swept))")
+
+
+def test_an_expression_given_as_the_offset_is_sent_to_the_formula():
+    with pytest.raises(InputError, match=r"add \+ offset\(log\(depth\)\) to the formula"):
+        request.prepare("spatial-models", {"offset": "log(depth)"})

@@ -30,11 +30,8 @@ def series(chapter: Chapter, table: pd.DataFrame, training: pd.DataFrame) -> Non
         f"The prey varies {prey_span}-fold between years, and consumption typically "
         f"{eaten_span}-fold. The fits use the years up to {until}."
     )
-    if chapter.book_data:
-        alt = "Consumption per predator, above the prey biomass, by year on logarithmic axes."
-        chapter.figure(figures.series(table, figures.Labels.of(True)), "series", text, alt)
-    else:  # figures are most of a report's wait, and the later ones show every observation
-        chapter.say(text)
+    alt = "Consumption per predator, above the prey biomass, by year on logarithmic axes."
+    chapter.figure(figures.series(table, figures.Labels.of(chapter.book_data)), "series", text, alt)
 
 
 def shapes(chapter: Chapter) -> None:
@@ -148,11 +145,11 @@ def streaks(chapter: Chapter, tests: Mapping[int, tuple[float, float]]) -> None:
 
 
 def residuals(chapter: Chapter, type2: Fits, table: pd.DataFrame) -> None:
+    shared = " The ages share their years, so they are no independent tests." * (len(type2) > 1)
     chapter.figure(
         figures.residuals(type2, table, tables.axes(chapter)[0]),
         "residuals",
-        "One outlier can hide a run from the correlation, so look as well. The ages share their good"
-        " and bad years, so they are not four independent tests.",
+        f"One outlier can hide a run from the correlation, so look as well.{shared}",
         "For each age, the log residuals of the type II fit by year, around a line at zero.",
     )
 

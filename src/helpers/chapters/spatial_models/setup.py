@@ -54,6 +54,11 @@ def arrange(tables: Tables, parameters: Mapping[str, Any]) -> Setup:
     most = limits.PREDICTION_ROWS if parameters.get("time") else limits.ROWS  # it may be yearly
     limits.refuse_above(len(tables.get("grid", ())), most, "cells", "Use larger cells.")
     formula, offset = read(parameters["formula"]), parameters.get("offset") or None
+    if offset and "(" in offset and offset.casefold() not in map(str.casefold, tables["data"]):
+        raise InputError(
+            f'offset names a column, and there is no "{offset}". To compute one, leave offset '
+            f"empty and add + offset({offset}) to the formula."
+        )
     factors = _names(parameters.get("factors") or "", [*formula.columns, *tables["data"].columns])
     time, prey = parameters.get("time") or None, parameters.get("prey") or None
     wanted = [*formula.columns, *filter(None, [offset, time, prey]), *factors]

@@ -158,7 +158,7 @@ def prepare(
     if family != "gaussian" and np.abs(rows.offset).max() > 50:
         raise InputError(
             f"The offset reaches {np.abs(rows.offset).max():g}, but it must be on the link scale. "
-            "Use the logarithm of the effort."
+            "Use the logarithm of the effort: write offset(log(COLUMN)) in the formula."
         )
     with np.errstate(all="ignore"):
         return _problem(data, y, kind, design, rows)

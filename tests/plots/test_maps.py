@@ -31,17 +31,11 @@ def is_land(figure, axes, x, y):
 
 
 @pytest.mark.parametrize("place", PLACES)
-@pytest.mark.parametrize("projected", [True, False])
-def test_land_is_shaded_and_water_is_not(place, projected):
+def test_land_is_shaded_and_water_is_not(place):
     lon, lat, *points = PLACES[place]
-    figure, axes = style.single()
-    if projected:
-        projection = Projection.around(lon, lat)
-        corners = projection.to_km(*np.meshgrid(lon, lat))
-        maps.frame(axes, *corners, projection=projection)
-        points = [projection.to_km(*point) for point in points]
-    else:
-        maps.frame_degrees(axes, lon, lat)
+    projection, (figure, axes) = Projection.around(lon, lat), style.single()
+    maps.frame(axes, *projection.to_km(*np.meshgrid(lon, lat)), projection=projection)
+    points = [projection.to_km(*point) for point in points]
     assert [is_land(figure, axes, *point) for point in points] == [True, False]
 
 

@@ -47,19 +47,6 @@ def frame(
     scale_bar(axes)
 
 
-def frame_degrees(axes: Axes, lon: ArrayLike, lat: ArrayLike, pad: float = 0.05) -> None:
-    """As ``frame``, for a map drawn in longitude and latitude; true at its middle latitude."""
-    (west, east), (south, north) = ((np.min(along), np.max(along)) for along in (lon, lat))
-    shrink = max(math.cos(math.radians((south + north) / 2)), 0.02)
-    margin = pad * max((east - west) * shrink, north - south) or 0.5
-    west, east = west - margin / shrink, east + margin / shrink
-    south, north = max(south - margin, -90), min(north + margin, 90)
-    axes.set(xlim=(west, east), ylim=(south, north), aspect=1 / shrink)
-    axes.set(xlabel="Longitude (°E)", ylabel="Latitude (°N)")
-    shade(axes, shoreline.land(west - margin, south - margin, east + margin, north + margin))
-    scale_bar(axes, shoreline.KM_PER_DEGREE * shrink)
-
-
 def scale_bar(axes: Axes, km_per_unit: float = 1.0) -> None:
     """A bar of a round length in the lower left corner."""
     (west, east), (south, north) = axes.get_xlim(), axes.get_ylim()

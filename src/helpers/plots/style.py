@@ -92,7 +92,7 @@ def log_axis(axes: Axes, which: Literal["x", "y"] = "y") -> None:
     axis.set_major_formatter(
         lambda value, _: f"{value:,.0f}" if 1e3 <= value < 1e7 else f"{value:g}"
     )
-    axis.set_minor_formatter(ticker.NullFormatter())
+    axis.set_minor_locator(ticker.NullLocator())
 
 
 def whole_numbers(axes: Axes, ticks: int = 5) -> None:

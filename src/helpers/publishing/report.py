@@ -37,7 +37,7 @@ def renderer(notebook: Notebook, bibliography: Path) -> Iterator[Callable[[Path]
             process.communicate()
             if process.returncode:
                 raise failure(log.read_text(errors="replace"))
-            shutil.copyfile(Path(scratch, "page.html"), executed.with_suffix(".html"))
+            shutil.copyfile(Path(scratch, "html/page.html"), executed.with_suffix(".html"))
 
         with process:
             try:

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from helpers.errors import InputError
-from helpers.publishing import output, report
+from helpers.publishing import output, progress, report
 from helpers.publishing.request import Request
 
 
@@ -23,8 +23,6 @@ def run(request: Request, out: Path, project: Path) -> dict[str, Any]:
         output.staged(out, "run", expected=expected, inputs=request.files) as stage,
         report.renderer(request.notebook, project / "book" / "references.bib") as render,
     ):
-        from helpers.publishing import progress  # slow to import, so Sphinx gets a start on it
-
         results = progress.execute_all({stage: request}, 1, stored)[request.name]
         render(stage / notebook)
     return results

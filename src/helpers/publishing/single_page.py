@@ -39,21 +39,32 @@ _CONFIGURATION = {
 }
 
 
+# For the end of conf.py. One page needs no search, whose templates are slow to compile.
+_NO_SEARCH = """
+def setup(app):
+    app.connect("builder-inited", lambda app: setattr(app.builder, "search", False))
+"""
+
+
 def main() -> int:
     """Rehearse while the chapter runs, and render ``executed.ipynb`` when the input closes."""
     gc.disable()  # the process is brief, and most of what it makes it keeps
-    source, built, executed = Path("source"), Path("html"), Path("executed.ipynb")
+    source, executed = Path("source"), Path("executed.ipynb")
     settings = "".join(f"{name} = {value!r}\n" for name, value in _CONFIGURATION.items())
-    (source / "conf.py").write_text(settings, encoding="utf-8")
-    if not executed.exists():  # Sphinx imports and compiles most of itself on first use
-        build_main(["-Q", str(source), "rehearsal"])
+    (source / "conf.py").write_text(settings + _NO_SEARCH, encoding="utf-8")
+    if not executed.exists():  # the libraries import and compile most of themselves on first use
+        _render(source, Path("rehearsal"))
     sys.stdin.read()
     executed.replace(source / "index.ipynb")
+    return _render(source, Path("html"))
+
+
+def _render(source: Path, built: Path) -> int:
     if status := build_main(["-q", str(source), str(built)]):
         return status
     page = BeautifulSoup((built / "index.html").read_text(encoding="utf-8"), "html.parser")
     _embed(page, built)
-    Path("page.html").write_text(str(page), encoding="utf-8")
+    (built / "page.html").write_text(str(page), encoding="utf-8")
     return 0
 
 

@@ -81,10 +81,10 @@ def temperature(chapter: Chapter, found: Values) -> tuple[bool, str]:
 
 def shrimp(chapter: Chapter, found: Values) -> tuple[bool, str]:
     key = "tengvall_over_jokar.shrimp"
-    factor = _quote(chapter, found, "survey-stomachs", key)
+    factor = chapter.record(f"survey-stomachs.{key}", found["survey-stomachs"][key], 1)
     return found["survey-stomachs"][key] > 2, (
         "How much shrimp cod eat depends on the formula for digestion. "
-        f"On the same stomachs, two published formulas differ by a factor of {factor}. The fjords' "
+        f"On the same stomachs, two published formulas differ about {factor}-fold. The fjords' "
         "own stomachs are not at hand, so the book cannot say whether the closed fjords should "
         "reopen to trawling."
     )

@@ -49,7 +49,13 @@ def look_over(page, path):
         page.evaluate("MathJax.startup.promise")
     assert page.locator(".math:not(:has(mjx-container)), [data-mml-node=merror]").count() == 0
     assert page.locator("mjx-container [fill=red]").count() == 0  # an unknown command
-    prose = page.locator("section > p, section li, section td").all_inner_texts()
+    prose = page.locator("section > p, section li, section td").evaluate_all(
+        """all => all.map(part => {
+            const copy = part.cloneNode(true);
+            copy.querySelectorAll('code, script, style').forEach(code => code.remove());
+            return copy.textContent;
+        })"""
+    )
     assert not [text for text in prose if re.search(r"\$|\\[a-z(]", text)]
     assert (
         page.evaluate(

@@ -7,11 +7,14 @@ import shutil
 import subprocess
 import sys
 import tempfile
+import threading
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from helpers.errors import BarentsError
 from helpers.publishing.notebooks import Notebook
+
+WAIT_SECONDS = 12  # a longer chapter gains little from the early start, and may need the memory
 
 
 @contextlib.contextmanager
@@ -25,25 +28,43 @@ def renderer(notebook: Notebook, bibliography: Path) -> Iterator[Callable[[Path]
         (source := Path(scratch, "source")).mkdir()
         (source / "index.ipynb").write_text(json.dumps(notebook), encoding="utf-8")
         shutil.copyfile(bibliography, source / "references.bib")
-        command = [sys.executable, "-P", "-m", "helpers.publishing.single_page"]
-        log = Path(scratch, "log")
-        with log.open("wb") as file:
-            process = subprocess.Popen(
-                command, cwd=scratch, stdin=subprocess.PIPE, stdout=file, stderr=file
-            )
+        with _sphinx(scratch) as early:
+            patience = threading.Timer(WAIT_SECONDS, early.kill)
 
-        def render(executed: Path) -> None:
-            shutil.copyfile(executed, Path(scratch, "executed.ipynb"))
-            process.communicate()
-            if process.returncode:
-                raise failure(log.read_text(errors="replace"))
-            shutil.copyfile(Path(scratch, "html/page.html"), executed.with_suffix(".html"))
+            def render(executed: Path) -> None:
+                patience.cancel()
+                patience.join()
+                shutil.copyfile(executed, Path(scratch, "executed.ipynb"))
+                early.communicate()
+                status = early.returncode
+                if status and Path(scratch, "executed.ipynb").exists():  # it never got so far
+                    with _sphinx(scratch) as late:
+                        late.communicate()
+                    status = late.returncode
+                if status:
+                    raise failure(Path(scratch, "log").read_text(errors="replace"))
+                shutil.copyfile(Path(scratch, "html/page.html"), executed.with_suffix(".html"))
 
-        with process:
+            patience.start()
             try:
                 yield render
             finally:
-                process.kill()
+                patience.cancel()
+
+
+@contextlib.contextmanager
+def _sphinx(folder: str) -> Iterator["subprocess.Popen[bytes]"]:
+    command = [sys.executable, "-P", "-m", "helpers.publishing.single_page"]
+    with (
+        Path(folder, "log").open("wb") as log,
+        subprocess.Popen(
+            command, cwd=folder, stdin=subprocess.PIPE, stdout=log, stderr=log
+        ) as process,
+    ):
+        try:
+            yield process
+        finally:
+            process.kill()
 
 
 def failure(said: str) -> BarentsError:

@@ -39,7 +39,6 @@ def started() -> Iterator[None]:
 def main() -> None:
     """Become the kernel that the line on the standard input describes."""
     gc.disable()
-    importlib.import_module("helpers.publishing.quick_start")
     for name in EVERY_CHAPTER_NEEDS:
         importlib.import_module(name)
     gc.freeze()

@@ -49,13 +49,13 @@ def test_a_pole_in_view(lat, pole_is_land):
 
 def test_iceland_has_its_area():
     projection = Projection(-19, 65)
-    parts = shapely.get_parts(maps.land_km(projection, (-300, -200, 300, 200)))
+    parts = shapely.get_parts(shoreline.land_km(projection, (-300, -200, 300, 200)))
     assert shapely.area(parts).max() == pytest.approx(102_000, rel=0.02)
 
 
 def test_a_named_projection():
     vancouver_island, open_sea = shapely.points([(700, 5520), (450, 5520)])  # UTM zone 9
-    land = maps.land_km(maps.Crs("EPSG:32609"), (400, 5400, 800, 5700)).buffer(0)
+    land = shoreline.land_km(maps.Crs("EPSG:32609"), (400, 5400, 800, 5700)).buffer(0)
     assert land.contains(vancouver_island) and not land.contains(open_sea)
 
 

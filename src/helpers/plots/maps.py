@@ -12,7 +12,6 @@ from matplotlib.path import Path
 from matplotlib.patheffects import withStroke
 from numpy.typing import ArrayLike
 
-from helpers.inference.arrays import Array
 from helpers.plots import shoreline, style
 from helpers.plots.projections import Crs as Crs
 from helpers.plots.projections import Projected
@@ -21,7 +20,6 @@ if TYPE_CHECKING:
     from helpers.models.spatial import Mesh
 
 LAND = "#E8E2D4"
-WIDEST_KM = 12_000  # a wider map nears the far side of the globe, where a projection tears
 
 
 def frame(
@@ -71,39 +69,7 @@ def scale_bar(axes: Axes, km_per_unit: float = 1.0) -> None:
 def coast(axes: Axes, projection: Projected) -> None:
     """Draw the land within the limits that the axes have now."""
     (west, east), (south, north) = axes.get_xlim(), axes.get_ylim()
-    shade(axes, land_km(projection, (west, south, east, north)))
-
-
-def land_km(projection: Projected, bounds: ArrayLike) -> shapely.Geometry:
-    """The land in and just around a box: west, south, east and north, in km."""
-    view = _degrees_in_view(projection, bounds)
-    if view is None:
-        return shapely.Polygon()
-    land = shapely.segmentize(shoreline.land(*view), (view[2] - view[0]) / 200)
-    return shapely.transform(land, lambda points: np.column_stack(_to_km(projection, *points.T)))
-
-
-def _to_km(projection: Projected, lon: Array, lat: Array) -> tuple[Array, Array]:
-    return projection.to_km((lon + 180) % 360 - 180, lat)
-
-
-def _degrees_in_view(projection: Projected, bounds: ArrayLike) -> Array | None:
-    """A box of degrees around a box of km; None if that is no part of the globe."""
-    west, south, east, north = np.asarray(bounds, float)
-    if max(east - west, north - south) > WIDEST_KM:
-        return None
-    x, y = np.meshgrid(np.linspace(west, east, 21), np.linspace(south, north, 21))
-    lon, lat = projection.to_degrees(x.ravel(), y.ravel())
-    if not np.isfinite([lon, lat]).all():
-        return None
-    middle = lon[lon.size // 2]
-    lon = middle + (lon - middle + 180) % 360 - 180
-    across, along = 0.05 * np.ptp(lon), 0.05 * np.ptp(lat)
-    box = np.array([lon.min() - across, lat.min() - along, lon.max() + across, lat.max() + along])
-    if np.ptp(lon) > 180:  # a pole is in view
-        box[[0, 2]] = -180, 180
-        box[3 if lat.mean() > 0 else 1] = math.copysign(90, lat.mean())
-    return box.clip([-540, -90, -540, -90], [540, 90, 540, 90])
+    shade(axes, shoreline.land_km(projection, (west, south, east, north)))
 
 
 def shade(axes: Axes, land: shapely.Geometry, over: bool = False) -> list[PathPatch]:
@@ -125,7 +91,7 @@ def shade(axes: Axes, land: shapely.Geometry, over: bool = False) -> list[PathPa
 def graticule(axes: Axes, projection: Projected, lon: ArrayLike, lat: ArrayLike) -> None:
     """Draw these meridians and parallels, named at the lower and left edges. Call it last."""
     (west, east), (south, north) = axes.get_xlim(), axes.get_ylim()
-    view = _degrees_in_view(projection, (west, south, east, north))
+    view = shoreline.degrees_in_view(projection, (west, south, east, north))
     if view is None:
         return
     across, along = np.linspace(view[0], view[2], 400), np.linspace(view[1], view[3], 400)
@@ -134,7 +100,7 @@ def graticule(axes: Axes, projection: Projected, lon: ArrayLike, lat: ArrayLike)
         edge = shapely.LineString([(west, south), (east, south) if meridians else (west, north)])
         for value in np.ravel(values):
             same = np.full(400, value, float)
-            x, y = _to_km(projection, *((same, along) if meridians else (across, same)))
+            x, y = shoreline.to_km(projection, *((same, along) if meridians else (across, same)))
             axes.plot(x, y, color=style.GREY, linewidth=0.4, alpha=0.5, zorder=1.6)
             for point in shapely.get_coordinates(shapely.LineString(np.c_[x, y]) & edge)[:1]:
                 ticks[point[int(not meridians)]] = f"{abs(value):g}°{sides[int(value < 0)]}"

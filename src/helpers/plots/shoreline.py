@@ -5,17 +5,21 @@ rings one after another, as pairs of longitude and latitude in 32 bits. They are
 """
 
 import functools
+import math
 from importlib import resources
 
 import numpy as np
 import pandas as pd
 import shapely
+from numpy.typing import ArrayLike
 
 from helpers.inference.arrays import Array
+from helpers.plots.projections import Projected
 
 LAKE = 2  # the other levels are land: 1 in the sea, 3 in a lake, and 5 for Antarctica
 FINE_BELOW_KM = 2500  # a wider map takes the coarser shoreline
 KM_PER_DEGREE = 111.2
+WIDEST_KM = 12_000  # a wider map nears the far side of the globe, where a projection tears
 
 
 @functools.cache
@@ -51,3 +55,36 @@ def land(west: float, south: float, east: float, north: float) -> shapely.Geomet
             levels[level].append(box & (ring if ring.is_valid else ring.buffer(0)))
     sea_land, lakes, islands, antarctica = map(shapely.union_all, levels.values())
     return (sea_land - lakes) | islands | antarctica
+
+
+def land_km(projection: Projected, bounds: ArrayLike) -> shapely.Geometry:
+    """The land in and just around a box: west, south, east and north, in km."""
+    view = degrees_in_view(projection, bounds)
+    if view is None:
+        return shapely.Polygon()
+    shore = shapely.segmentize(land(*view), (view[2] - view[0]) / 200)
+    return shapely.transform(shore, lambda points: np.column_stack(to_km(projection, *points.T)))
+
+
+def to_km(projection: Projected, lon: Array, lat: Array) -> tuple[Array, Array]:
+    """Project longitudes that may pass ±180°."""
+    return projection.to_km((lon + 180) % 360 - 180, lat)
+
+
+def degrees_in_view(projection: Projected, bounds: ArrayLike) -> Array | None:
+    """A box of degrees around a box of km; None if that is no part of the globe."""
+    west, south, east, north = np.asarray(bounds, float)
+    if max(east - west, north - south) > WIDEST_KM:
+        return None
+    x, y = np.meshgrid(np.linspace(west, east, 21), np.linspace(south, north, 21))
+    lon, lat = projection.to_degrees(x.ravel(), y.ravel())
+    if not np.isfinite([lon, lat]).all():
+        return None
+    middle = lon[lon.size // 2]
+    lon = middle + (lon - middle + 180) % 360 - 180
+    across, along = 0.05 * np.ptp(lon), 0.05 * np.ptp(lat)
+    box = np.array([lon.min() - across, lat.min() - along, lon.max() + across, lat.max() + along])
+    if np.ptp(lon) > 180:  # a pole is in view
+        box[[0, 2]] = -180, 180
+        box[3 if lat.mean() > 0 else 1] = math.copysign(90, lat.mean())
+    return box.clip([-540, -90, -540, -90], [540, 90, 540, 90])

@@ -59,7 +59,7 @@ def _grid_at_sea(hauls: pd.DataFrame, reach_km: float) -> pd.DataFrame:
     import shapely
 
     from helpers.models.spatial import Projection
-    from helpers.plots.maps import land_km
+    from helpers.plots.shoreline import land_km
 
     grid = fjords.make_grid(hauls, reach_km)
     projection = Projection.around(hauls.lon, hauls.lat)

@@ -17,7 +17,7 @@ from shapely.affinity import translate
 
 from helpers.chapters.fjord_diet.figures import short
 from helpers.models.fjords import Survey
-from helpers.plots import maps, style
+from helpers.plots import maps, shoreline, style
 
 MOST_TILES = 6  # with more, the last period alone is shown; with still more, one true map
 MOST_NAMES = 8
@@ -98,7 +98,9 @@ def apart(survey: Survey) -> bool:
 def _land(survey: Survey, tile: Tile) -> shapely.Geometry:
     """The land of a tile, where it lies on the page. A known outline overrules the world's."""
     box = translate(tile.box, *-tile.shift)
-    land = maps.land_km(survey.projection, box.bounds) if survey.projection else shapely.Polygon()
+    land = (
+        shoreline.land_km(survey.projection, box.bounds) if survey.projection else shapely.Polygon()
+    )
     land = land.buffer(0)
     if tile.water:
         water = shapely.union_all(tile.water)

@@ -6,7 +6,7 @@ import shapely
 from scipy.spatial import KDTree
 
 from helpers.models.spatial import Projection
-from helpers.plots import maps
+from helpers.plots import shoreline
 
 SIDE_KM, REACH_KM = 20.0, 40.0
 
@@ -23,6 +23,6 @@ def usual_cells(hauls: pd.DataFrame) -> pd.DataFrame:
         for rows in hauls.groupby("year").indices.values()
     ]
     cells = cells[np.mean(near, axis=0) >= 0.5]
-    land = shapely.make_valid(maps.land_km(projection, [*low, *high]))
+    land = shapely.make_valid(shoreline.land_km(projection, [*low, *high]))
     lon, lat = projection.to_degrees(*cells[~shapely.contains_xy(land, *cells.T)].T)
     return pd.DataFrame({"lon": lon.round(6), "lat": lat.round(6), "cell_km2": SIDE_KM**2})

@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap, LogNorm, Normalize
 from matplotlib.figure import Figure
 
-from helpers.plots import maps, style
+from helpers.plots import maps, shoreline, style
 from helpers.plots.projections import Projected
 
 MOST_MAPS, MOST_CELLS = 12, 8_000
@@ -75,7 +75,7 @@ def yearly_maps(
         for mark in [*axes.lines, *axes.texts] if axes is not panels[0] else ():
             mark.remove()  # one scale bar serves all
         if projection:  # every panel has the same coast
-            land = land or maps.land_km(
+            land = land or shoreline.land_km(
                 projection, np.ravel([axes.get_xlim(), axes.get_ylim()], "F")
             )
             maps.shade(axes, land)

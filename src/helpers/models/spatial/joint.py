@@ -10,7 +10,7 @@ from helpers.inference.arrays import Array
 from helpers.models.spatial import limits, totals
 from helpers.models.spatial.result import SpatialFit
 
-_AT_ONCE = 3_000_000  # drawn numbers for each fit
+_AT_ONCE = 500_000  # drawn numbers for each fit
 
 
 def draw_yearly(

@@ -13,6 +13,7 @@ from helpers.chapters.catch_advice.inputs import INPUTS
 from helpers.data import loading
 from helpers.data.simulate import stand_ins
 from helpers.models import advice, maturation
+from helpers.models.advice.draws import METHODS
 
 CAPTOOL = Path(__file__).parents[2] / "models" / "advice" / "captool"
 
@@ -102,6 +103,24 @@ def test_given_draws_need_no_stomachs_and_under_captool_no_mortality(drawn):
     assert not loading.load(INPUTS, drawn | {"projection": "captool"}).warnings
     with pytest.raises(InputError, match='lacks "f" and "m"'):
         loading.load(INPUTS, drawn)
+
+
+def test_given_draws_do_not_hide_missing_cod_or_overrule_a_parameter_in_silence(drawn):
+    cod = drawn["cod"]
+    drawn["cod"] = cod[(cod["year"] < cod["year"].max()) | ~cod["age"].isin([4, 5])]
+    given = {"projection": "captool", "autumn_mortality": 0.0}
+    ages, overruled = loading.load(INPUTS, drawn | given).warnings
+    assert "no ages 4 and 5" in ages and "autumn_mortality is not used" in overruled
+
+
+def test_drawn_maturation_under_its_symbols_sets_the_stated_biomass(drawn):
+    rows = pd.DataFrame({"c_max": 1, "c_half": 100, "p1": 1e6, "p2": [15.9, 16, 16.1]})
+    tables = loading.load(INPUTS, drawn | {"parameter_draws": rows, "projection": "captool"}).tables
+    assessment = advice.Assessment.from_tables(tables, method=METHODS["captool"])
+    year = assessment.latest_year()
+    long = tables["survey"].query("year == @year - 1 and length_cm > 16")
+    expected = (long["numbers_billions"] * long["weight_g"]).sum()
+    assert assessment.season(year).october_kt == pytest.approx(expected)
 
 
 def test_the_slider_shows_the_risk_of_each_catch():

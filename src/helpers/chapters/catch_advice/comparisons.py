@@ -102,9 +102,10 @@ def real_risks(chapter: Chapter, table: pd.DataFrame) -> None:
     )
 
 
-def autumn(chapter: Chapter, table: pd.DataFrame) -> None:
+def autumn(chapter: Chapter, table: pd.DataFrame, drawn: bool) -> None:
     """The advice under other autumn mortalities."""
-    table = table.assign(label=table["choice"].replace(AUTUMN))
+    labels = AUTUMN | ({"as_given": "fixed at the draws' mean"} if drawn else {})
+    table = table.assign(label=table["choice"].replace(labels))
     advised = table.set_index("choice")["advice_kt"]
     chapter.record("autumn.surveys_change_kt", advised.get("surveys", np.nan) - advised["as_given"])
     for row in table.query("choice != 'as_given'").dropna(subset="check").itertuples():
@@ -242,7 +243,7 @@ def differences(
         chapter.say(" ".join(remarks))
 
 
-def spawners(chapter: Chapter, young: pd.Series) -> None:
+def spawners(chapter: Chapter, young: pd.Series, fitted: bool) -> None:
     """The winters in which the fit leaves nothing to spawn, and the young that followed."""
     found = young[young > 0]
     chapter.record("without_spawners.years", len(young))
@@ -250,9 +251,12 @@ def spawners(chapter: Chapter, young: pd.Series) -> None:
     chapter.record("without_spawners.most_billions", found.max())
     text = f"The fit leaves no fish to spawn in {words.years(young.index)}."
     if len(found):
+        some = "all" if len(found) == len(young) else len(found)
+        springs = f"{some} of those springs" if len(young) > 1 else "that spring"
         text += (
-            f" Yet the survey found young from {len(found)} of those springs a year later, with "
+            f" Yet the survey found young from {springs} a year later, with "
             f"{chapter['without_spawners.most_billions']} billion from {found.idxmax()}. So the "
             "model, or the survey's scale, fails when the stock is small."
         )
-    chapter.say(text if len(young) else "No fitted winter ends without spawners.")
+    none = "No fitted winter ends without spawners." if fitted else "Nothing was fitted to test."
+    chapter.say(text if len(young) else none)

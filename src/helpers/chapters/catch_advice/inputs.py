@@ -14,7 +14,7 @@ from helpers.data.sources import Inputs, Source, Tables
 from helpers.errors import InputError
 from helpers.models import advice, bifrost, maturation
 from helpers.models.advice.draws import METHODS
-from helpers.words import listing
+from helpers.words import listing, named_ages
 
 MOST_HINDCAST_YEARS = 100
 FEWEST_IN_THE_TAIL = 100
@@ -65,7 +65,7 @@ PARAMETER_DRAWS = Schema(
             usual=(0.1, 10_000),
             if_zero="For no slowing at all, write a small number such as 0.001.",
         ),
-        Column("steepness", "Slope of maturation, per cm", above=0, optional=True),
+        Column("steepness", "Slope of maturation, per cm", above=0, optional=True, aliases=("p1",)),
         Column(
             "maturing_length_cm",
             "Length at which half mature",
@@ -73,6 +73,7 @@ PARAMETER_DRAWS = Schema(
             above=0,
             usual=(3, 50),
             optional=True,
+            aliases=("p2", "l50"),
         ),
     )
 )
@@ -158,8 +159,12 @@ def _check(tables: Tables, parameters: Mapping[str, Any]) -> list[str]:
         )
     year = assessment.latest_year() if parameters.get("year") is None else parameters["year"]
     october_kt = assessment.season(year).october_kt
-    warnings = _survey_warnings(survey[survey["year"] == year - 1], october_kt, cut, steepness)
-    warnings += _fit_warnings(assessment, year) if assessment.fitted else []
+    used = assessment.maturing_length_cm, assessment.steepness
+    warnings = _survey_warnings(survey[survey["year"] == year - 1], october_kt, *used)
+    if assessment.fitted:
+        warnings += _fit_warnings(assessment, year)
+    else:
+        warnings += _unfitted_warnings(assessment, year, parameters)
     warnings += _draw_warnings(assessment)
     if "capelin" in tables and assessment.fitted:
         both = tables["capelin"].merge(maturing, on="year", suffixes=("", "_survey"))
@@ -213,6 +218,27 @@ def _draw_warnings(assessment: advice.Assessment) -> list[str]:
         )
     if assessment.autumn is not None and (assessment.autumn["autumn_mortality"] < 0).any():
         warnings.append("Some values of autumn_mortality are negative, so the stock then grows.")
+    return warnings
+
+
+def _unfitted_warnings(
+    assessment: advice.Assessment, year: int, parameters: Mapping[str, Any]
+) -> list[str]:
+    """Cod that the fishing year lacks, and parameters that a table of draws overrules."""
+    warnings, cod = [], assessment.cod
+    last = cod["age"][cod["year"] == cod["year"][cod["year"] < year].max()]
+    ages = assessment.season(year).ages
+    if absent := np.setdiff1d([*last, *range(ages.min(), ages.max())], ages).tolist():
+        warnings.append(
+            f"The cod table has no {named_ages(absent, [])} in {year}, so those cod eat nothing "
+            "here, and the advice may be too high. Add their rows."
+        )
+    drawn = pd.concat([assessment.parameter_draws, assessment.autumn]).columns
+    defaults = {"maturing_length_cm": 14.0, "steepness": None}
+    defaults["autumn_mortality"] = bifrost.Settings().autumn_mortality
+    for name, default in defaults.items():
+        if name in drawn and parameters.get(name, default) != default:
+            warnings.append(f"The parameter {name} is not used, because a table has draws of it.")
     return warnings
 
 

@@ -49,7 +49,8 @@ def fit(
         chapter.note("The given draws", "")
         chapter.say(
             "Nothing is fitted here: each simulation takes one of the given parameter draws, with "
-            "its maturation if it has any. Below, “at the estimates” means with those draws."
+            "its maturation if it has any; the figure above then shows the draws' median. "
+            "Below, “at the estimates” means with those draws."
         )
         return
     fitted = assessment.fit(year)

@@ -77,7 +77,13 @@ class Assessment:
         steepness: float | None = None,
         **choices: Any,
     ) -> "Assessment":
-        """From the chapter's tables by name, with the cod of ``youngest_age`` and over."""
+        """From the chapter's tables by name, with the cod of ``youngest_age`` and over.
+
+        Where maturation is drawn, the draws' medians take the place of the fixed values.
+        """
+        drawn = tables.get("parameter_draws", pd.DataFrame()).filter(MATURATION).median()
+        maturing_length_cm = drawn.get("maturing_length_cm", maturing_length_cm)
+        steepness = drawn.get("steepness", steepness)
         return cls(
             tables["cod"][numbers(tables["cod"], "age") >= youngest_age],
             maturation.maturing_biomass(tables["survey"], maturing_length_cm, steepness),

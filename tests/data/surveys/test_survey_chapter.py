@@ -1,8 +1,12 @@
 """The chapter ``survey-stomachs`` on surveys unlike the book's."""
 
 import json
+import re
 
 import pytest
+
+from helpers.data.surveys import read_survey
+from helpers.publishing import request
 
 pytestmark = pytest.mark.slow
 
@@ -50,3 +54,33 @@ def test_one_empty_stomach_with_no_age_and_no_position(run, tmp_path, biotic):
         None,
     )
     assert "The 1 cod stomach from 2021 held no identified capelin." in page
+
+
+def test_the_answer_says_which_fish_and_ages_it_rests_on(run, tmp_path, invented, as_biotic):
+    (path := tmp_path / "few.xml").write_text(re.sub("<age>[25]</age>", "", as_biotic(invented)))
+    (stock := tmp_path / "stock.csv").write_text("year,age,numbers_millions\n2021,3,5\n2021,7,9\n")
+    results, page = run(survey=path, abundance=stock)
+    assert "rests on the 16 of those fish" in results["warnings"][-1]
+    assert "leaves out age 7" in results["warnings"][-1]
+    assert "cod of age 3 ate about" in page
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        (lambda fish: fish, ""),
+        (lambda fish: [row for row in fish if row[-1]], "stomachs is empty"),
+        (lambda fish: [(*row[:-1], row[-1] if row[0] < 6 else {}) for row in fish], "In 3 hauls"),
+    ],
+)
+def test_empty_stomachs_that_suggest_lost_records(tmp_path, invented, as_biotic, change, message):
+    (path := tmp_path / "survey.xml").write_text(as_biotic(change(invented * 2)))
+    warnings = read_survey(path).doubts()
+    assert len(warnings) == bool(message) and message in "".join(warnings)
+
+
+@pytest.mark.parametrize(("month", "apart"), [("04", False), ("12", False), ("08", True)])
+def test_seasons_are_not_pooled_in_silence(tmp_path, invented, as_biotic, month, apart):
+    (path := tmp_path / "two.xml").write_text(as_biotic(invented).replace("-02-", f"-{month}-", 3))
+    loaded = request.prepare("survey-stomachs", {"survey": str(path)}).loaded
+    assert ("months far apart" in "".join(loaded.warnings)) == apart

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from helpers import words
@@ -20,6 +21,7 @@ from helpers.models.evacuation.digestion import TESTED_TEMPERATURES
 from helpers.models.evacuation.rations import Feeding
 from helpers.models.evacuation.totals import CAPELIN
 
+HOURS_A_MONTH = 730
 _NUMBERS = Column(
     "numbers_millions",
     "Predators during the season",
@@ -57,6 +59,21 @@ def _cod_in_april() -> pd.DataFrame:
     return cod[["year", "age"]].assign(numbers_millions=april)
 
 
+def _seasons(survey: Survey, predator: str, overlap_hours: float) -> list[str]:
+    """A warning if a year's stomachs come from months too far apart for one season."""
+    sampled = survey.hauls[survey.hauls["haul"].isin(survey.stomachs(predator)["haul"])]
+    wide = []
+    for year, months in sampled.dropna(subset="month").groupby("year")["month"]:
+        ordered = np.unique(months)
+        apart = 12 - np.diff(ordered, append=ordered[0] + 12).max()
+        wide += [year] * int(apart > max(3, overlap_hours / HOURS_A_MONTH))
+    text = (
+        f"The stomachs of {words.years(wide)} come from months far apart, and are pooled as one "
+        "season at one temperature. Diets change with the season, so give each survey by itself."
+    )
+    return [text] if wide else []
+
+
 def _check(tables: Tables, parameters: Mapping[str, Any]) -> list[str]:
     survey, predator, prey = Survey.of(tables), parameters["predator"], parameters["prey"]
     abundance, degrees = tables.get("abundance"), parameters["temperature"]
@@ -67,6 +84,7 @@ def _check(tables: Tables, parameters: Mapping[str, Any]) -> list[str]:
             f"The survey has them in {words.years(set(ages['year']))}."
         )
     warnings = survey.doubts(predator, prey)
+    warnings += _seasons(survey, predator, parameters["overlap_hours"])
     if abundance is not None and ages.merge(abundance.query("numbers_millions > 0")).empty:
         warnings.append("The abundance has no year and age with stomachs, so there is no total.")
     if not TESTED_TEMPERATURES[0] <= degrees <= TESTED_TEMPERATURES[1]:
@@ -104,7 +122,11 @@ INPUTS = Inputs(
         ),
         Source("prey_groups", taxa.PREY_GROUPS, required=False),
         Source("assessment", real=upstream.bifrost_cod, credit=consumption.COD_CREDIT),
-        Source("capelin", real=upstream.capelin_report, credit="the autumn acoustic survey"),
+        Source(
+            "capelin",
+            real=upstream.capelin_report,
+            credit="the autumn acoustic survey, as in the report of 2023",
+        ),
     ),
     check=_check,
     template=lambda: {

@@ -24,6 +24,7 @@ CHOICES = {
     "worst_haul_out": "without the haul that matters most",
     "everted_out": "without stomachs marked as everted",
 }
+MOST_RATED = 0.75  # with a smaller share of the stomachs, the ration gets a warning
 STEPS = {
     "jokar": "Jokar's formula",
     "whole_content": "the meal is the content, without the factor r",
@@ -297,8 +298,20 @@ def conclude(chapter: Chapter, about: Subject, feeding: Feeding, found: Rations)
     if not chapter.value(f"{year}.prey_g"):
         return chapter.conclude(f"The {sample} held no identified {prey}.")
     key, eater, unit = f"{year}.mean", f"a mean {predator}", "kg_per_predator"
-    if year in set(found.stock["year"]):
+    ages, caveats = found.ages[found.ages["year"] == year], []
+    if (rated := int(ages["fish"].sum())) < MOST_RATED * chapter.value(f"{year}.stomachs"):
+        caveats.append(
+            f"The amount eaten rests on the {rated:,} of those fish that have the length, weight "
+            "and age that it needs. They may not be typical."
+        )
+    if year in set(found.stock["year"]) and feeding.abundance is not None:
         key, eater, unit = f"{year}.stock", f"the {predator} stock", "tonnes"
+        stock = set(feeding.abundance.query("year == @year and numbers_millions > 0")["age"])
+        if unsampled := sorted(stock - set(ages["age"])):
+            eater = f"{predator} of {words.named_ages(sorted(stock & set(ages['age'])), [])}"
+            caveats.append(
+                f"The total leaves out {words.named_ages(unsampled, [])}, for want of stomachs."
+            )
     eaten = f"{chapter[f'{key}.{unit}']} {unit.partition('_')[0]} of {prey} in {_days(chapter)}"
     if chapter.value(f"{key}.low") < chapter.value(f"{key}.high"):
         eaten += f" (95 % interval {chapter[f'{key}.low']} to {chapter[f'{key}.high']})"
@@ -307,20 +320,15 @@ def conclude(chapter: Chapter, about: Subject, feeding: Feeding, found: Rations)
         f"assumed {feeding.temperature:g} °C, {eater} ate about {eaten}."
     )
     if chapter.value("sharing_adds") > 0.005:
-        verb = (
-            "sharing them out would add"
-            if feeding.unidentified == "apart"
-            else "sharing them out has added"
-        )
+        verb = "would raise" if feeding.unidentified == "apart" else "has raised"
         text += (
-            f" Fish too digested to name made up {chapter['unidentified_share']} of the food, and "
-            f"{verb} {chapter['sharing_adds']}."
+            f" Fish too digested to name made up {chapter['unidentified_share']} of the food; "
+            f"counting a share of them as {prey} {verb} the amount by {chapter['sharing_adds']}."
         )
-    caveat = ""
     if chapter.real_data and prey == "capelin" and chapter.value(f"{year}.capelin.share") > 0.5:
-        caveat = (
+        caveats.append(
             f"That total is {chapter[f'{year}.capelin.share']} of all the capelin that were surveyed the "
             f"autumn before. That survey found too few, or these stomachs, from {chapter[f'{year}.hauls']} "
             f"of {chapter['hauls_towed']} hauls, overstate what the whole stock ate, or both."
         )
-    chapter.conclude(text, caveat=caveat)
+    chapter.conclude(text, caveat=" ".join(caveats))

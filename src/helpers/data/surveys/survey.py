@@ -148,8 +148,9 @@ class Survey:
         return kg.where(recorded.transform("any").to_numpy())
 
     def doubts(self, predator: str = "cod", prey: str = "capelin") -> list[str]:
-        """Warnings of a prey that is absent or is no species, and of codes that have no group."""
-        items, (label, chosen), warnings = self.diet(predator), self.prey(prey), []
+        """Warnings of odd empty stomachs, a prey that is absent or no species, and unknown codes."""
+        items, (label, chosen) = self.diet(predator), self.prey(prey)
+        warnings = _empty_doubts(self.stomachs(predator, prey))
         if not items["prey"].isin(chosen).any():
             warnings.append(f"No stomach of {self.predator(predator)[0]} holds identified {label}.")
         if len(chosen) == 1 and (taxon := min(chosen)) in taxa.table() and " " not in taxon:
@@ -167,6 +168,23 @@ class Survey:
                 f'"other": {named}. A table of prey groups can place them.'
             )
         return warnings
+
+
+def _empty_doubts(stomachs: pd.DataFrame) -> list[str]:
+    """No empty stomach at all, or many in hauls that have nothing else, suggests lost records."""
+    empty = stomachs["stomach_g"] == 0
+    if len(empty) >= 50 and not empty.any():
+        return [
+            f"None of the {len(empty):,} stomachs is empty, which is rare. If the empty ones were "
+            "recorded as not examined, or left out of the file, the ration is too high."
+        ]
+    hauls = empty.groupby(stomachs["haul"]).agg(["all", "size"]).query("`all` and size >= 8")
+    if len(hauls) > 1 and hauls["size"].sum() > len(empty) / 10:
+        return [
+            f"In {len(hauls)} hauls, all {hauls['size'].sum():,} stomachs are empty. If their prey "
+            "are missing from the file, as when it is cut off, the ration is too low."
+        ]
+    return []
 
 
 def from_rows(rows: Mapping[str, object], warnings: list[str]) -> Survey:

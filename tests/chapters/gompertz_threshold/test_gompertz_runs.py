@@ -27,5 +27,6 @@ def test_a_short_gappy_series_in_other_units_with_a_limit_and_no_climate(run_cha
     assert values["prey.sd_obs.q95"] < 0.5 and values["linear.prey.sd_obs.q95"] < 0.5
     assert values["given.bayes_factor"] > 0 and "predator.nao.median" not in values
     assert any("prey_survey_sd_max" in warning for warning in results["warnings"])
+    assert "more survey error than prey_survey_sd_max allows" in results["warnings"][-1]
     assert "too short to spare" in text and "no temperature and no NAO" in text
     assert "billion" not in text and "effect of capelin" not in text

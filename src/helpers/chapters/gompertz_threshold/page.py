@@ -1,6 +1,6 @@
 """What the threshold chapter records and says of the fit, and of the evidence for a threshold."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -127,13 +127,14 @@ def posterior(chapter: Chapter, fit: Posterior, rival: Posterior, given: float |
     )
 
 
-def survey_errors(chapter: Chapter) -> None:
+def survey_errors(chapter: Chapter, fit: Posterior) -> None:
     said = []
     for species, name in names(chapter).items():
         error = chapter.value(f"{species}.sd_obs.median")
         said.append(f"{np.exp(error):.1f} for {names(chapter, 'the ')[species]}")
         doubt = f"the fit puts it at {error:.2f}; if you know better, set {species}_survey_sd_max"
-        chapter.note(f"The {name} survey's error", doubt if error > DOUBTFUL_ERROR else "")
+        doubtful = error > DOUBTFUL_ERROR and species not in fit.pressing
+        chapter.note(f"The {name} survey's error", doubt if doubtful else "")
     chapter.say(f"Here a survey is typically out by a factor of {words.listing(said)}.")
 
 
@@ -318,7 +319,7 @@ def _response(chapter: Chapter, side: str) -> str:
     return "{:+d} to {:+d} %".format(*map(round, ends)).replace("-", "−")
 
 
-def conclude(chapter: Chapter, fits: Iterable[Posterior], caveat: str = "") -> None:
+def conclude(chapter: Chapter, fits: Sequence[Posterior], caveat: str = "") -> None:
     predator, prey = names(chapter, "the ").values()
     subject = f"a threshold in the effect of {prey} on {predator}"
     size = "A real threshold as large as the one published for cod and capelin"
@@ -341,6 +342,12 @@ def conclude(chapter: Chapter, fits: Iterable[Posterior], caveat: str = "") -> N
         lesson = f"These surveys neither show nor rule out {subject}."
         missed = "would usually" if chapter.value("power.scan") < 0.5 else "could well"
         reason = f"{size} {missed} be missed in {chapter['years']} years."
+    if pressed := sorted({f"{s}_survey_sd_max" for fit in fits for s in fit.pressing}):
+        caveat += (
+            f" The data ask for more survey error than {words.listing(pressed)} "
+            f"{words.plural(len(pressed), 'allows', 'allow')}. Too low a limit turns noise into "
+            "dynamics, and can make a threshold appear, so compare a run without it."
+        )
     if not all(fit.check.converged for fit in fits):
         caveat = "Some chains did not converge, so do not rely on these numbers."
     below, above = _response(chapter, "below"), _response(chapter, "above")
@@ -350,5 +357,5 @@ def conclude(chapter: Chapter, fits: Iterable[Posterior], caveat: str = "") -> N
     predator, prey = names(chapter).values()
     chapter.conclude(
         f"{lesson} With 10 % more {prey}, next year's {predator} stock changes by {change}. {reason}",
-        caveat=caveat,
+        caveat=caveat.strip(),
     )

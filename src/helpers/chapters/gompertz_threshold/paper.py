@@ -109,8 +109,8 @@ def bounds(chapter: Chapter, found: Mapping[str, float]) -> None:
     fitted = {s: words.number(chapter.value(f"at209.{s}.sd_obs.median"), 2) for s in found}
     chapter.say(
         f"The cohorts allow an error of at most {chapter['prey.sd_obs.cohort_bound']} in the capelin "
-        f"survey, where the fit has {fitted['prey']}. For cod they allow "
-        f"{chapter['predator.sd_obs.cohort_bound']}, and the fit has {fitted['predator']}."
+        f"survey, where the fit at the paper's threshold has {fitted['prey']}. For cod they allow "
+        f"{chapter['predator.sd_obs.cohort_bound']}, and that fit has {fitted['predator']}."
     )
 
 
@@ -190,10 +190,14 @@ def variants(chapter: Chapter, *fits: Posterior) -> None:
 
 def caveat(chapter: Chapter) -> str:
     """What those fits add to the answer."""
+    if not chapter.real_data:
+        return ""
+    falls = chapter.value("all_ages.at209.change.median") < 0
     said = {
         "variants.sign_differs": "The estimates lean on how precise the surveys are "
         "taken to be and on which cod are counted, enough to change their sign.",
         "all_ages.rests_on_one_survey": "A shorter series with cod of all ages does "
-        "favour a threshold, but that rests on one survey.",
+        f"favour a threshold, but {'opposite to the published one, and ' * falls}only through "
+        "one survey.",
     }
-    return " ".join(text for key, text in said.items() if chapter.real_data and chapter.value(key))
+    return " ".join(text for key, text in said.items() if chapter.value(key))

@@ -68,6 +68,13 @@ class Posterior(Tabular):
         return float(self.search["threshold"].iloc[self.search["probability"].argmax()])
 
     @property
+    def pressing(self) -> list[str]:
+        """The species whose survey error would be larger, but for its limit."""
+        highest = (self.draws[f"{species}.sd_obs"].quantile(0.95) for species in SPECIES)
+        found = zip(SPECIES, highest, self.limits, strict=True)
+        return [species for species, error, limit in found if error > PRESSING * limit]
+
+    @property
     def check(self) -> FitCheck:
         """Whether R-hat is below 1.01 and there are 1,000 effective draws of every parameter."""
         notes = tuple(
@@ -77,8 +84,7 @@ class Posterior(Tabular):
         )
         notes += tuple(
             f"the {species} survey's error presses on its limit, {species}_survey_sd_max"
-            for species, limit in zip(SPECIES, self.limits, strict=True)
-            if self.draws[f"{species}.sd_obs"].quantile(0.95) > PRESSING * limit
+            for species in self.pressing
         )
         if self.rhat_max < RHAT_LIMIT and self.ess_min >= ESS_NEEDED:
             return FitCheck(converged=True, notes=notes)

@@ -79,3 +79,24 @@ def test_a_type_3_predator_with_replacement(run_cells):
     assert page.values["all.flexible.q.low"] < 1 < page.values["all.flexible.q.high"]
     assert any("S-shaped" in warning for warning in page.warnings)
     assert "run out" not in page.answer
+
+
+@pytest.mark.parametrize(
+    ("column", "duration", "message"),
+    [
+        ({"Duration (h)": 4}, None, "(4) is not used"),
+        ({"duration": [1, 4] * 6}, 4, "(1 to 4) is not used"),
+        ({"duration": [3.9, 4.1] * 6}, 4, ""),
+        ({"temp": [5, 10] * 6}, None, "--column group=temp"),
+        ({"replicate": [1, 2] * 6}, None, ""),
+    ],
+)
+def test_a_column_that_would_change_the_fit_is_not_passed_over(column, duration, message):
+    trials = table([1, 2, 4, 5, 7, 8] * 2, [2, 2, 8, 8, 30, 30] * 2, **column)
+    warnings = check(trials, duration=duration).warnings
+    assert len(warnings) == bool(message) and message in "".join(warnings)
+
+
+def test_groups_that_are_numbers_come_in_their_order():
+    trials = pd.concat(table([1, 2, 4, 5, 7, 8], group=name) for name in ("10", "5", "20"))
+    assert list(feeding.groups(trials)) == ["5", "10", "20"]

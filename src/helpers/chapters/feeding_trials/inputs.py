@@ -16,6 +16,9 @@ from helpers.models.feeding.counts import Counts
 BOOK_DURATION = 40 / 24  # days
 MOST_GROUPS = 40
 MOST_TRIALS = 50_000
+# Headers of further columns of numbers: a trial's length, and what is no treatment.
+DURATION = "(?i:^(duration|time|hours|days)(?![a-z]))"
+BOOKKEEPING = "(?i:^(rep|trial|id$|alive|left|remain|surviv|uneaten|prop))"
 
 COLUMNS = (
     Column(
@@ -42,11 +45,22 @@ def _gammarus() -> pd.DataFrame:
     return read_table(catalog.fetch("gammarus"), stored).frame.rename(columns={"spp": "group"})
 
 
-def _prepare(tables: Tables, _: Mapping[str, Any]) -> tuple[Tables, list[str]]:
+def _prepare(tables: Tables, parameters: Mapping[str, Any]) -> tuple[Tables, list[str]]:
     """Without groups, all trials are one. Say so if another column looks like the groups."""
     table, warnings = tables["trials"], []
+    numbers = table.drop(columns=["density", "eaten"]).select_dtypes("number")
+    assumed = parameters.get("duration") or 1
+    for name, lengths in numbers.filter(regex=DURATION).items():
+        if ((lengths / assumed - 1).abs() > 0.05).any():
+            found = " to ".join(dict.fromkeys(f"{end:g}" for end in lengths.agg(["min", "max"])))
+            warnings.append(
+                f'The column "{name}" ({found}) is not used: every trial is taken to last '
+                f"{assumed:g}. Set the parameter duration, and fit trials of another length apart, "
+                "with `where`."
+            )
     if "group" not in table:
-        kinds = table.select_dtypes(exclude="number").nunique()
+        treatments = numbers.drop(columns=numbers.filter(regex=f"{DURATION}|{BOOKKEEPING}").columns)
+        kinds = table.select_dtypes(exclude="number").join(treatments).nunique()
         if labels := kinds.index[kinds.between(2, min(MOST_GROUPS, len(table) / 4))].tolist():
             warnings.append(
                 f'All trials are fitted as one group, although they differ in "{labels[0]}". To fit '

@@ -257,7 +257,8 @@ def _alone(chapter: Chapter, group: str) -> str:
     found = ", and ".join(f"{name} is {size}" for name, size in sizes.items() if size)
     vague = " or ".join(name for name, size in sizes.items() if not size)
     sentences = [f"{found.capitalize()}."] * bool(found)
-    return " ".join(sentences + [f"These trials cannot pin down {vague}."] * bool(vague))
+    sentences += [f"These trials cannot pin down {vague}."] * bool(vague)
+    return " ".join([f"The one group with a curve is “{group}”."] * (group != "all") + sentences)
 
 
 def _together(chapter: Chapter, first: str, others: Sequence[str]) -> str:
@@ -288,8 +289,10 @@ def answer(chapter: Chapter, type2: Fits) -> None:
     sentences = [_together(chapter, first, others) if others else _alone(chapter, first)]
     sigmoid = [group for group in names if chapter.value(f"{group}.shape.sigmoid")]
     if not sigmoid:
-        unsure = any(chapter.value(f"{group}.shape.unknown") for group in names)
+        unsure = [group for group in names if chapter.value(f"{group}.shape.unknown")]
         doubt = ", though one cannot be ruled out" if unsure else ""
+        if 0 < len(unsure) < len(names):
+            doubt += f" for {SPECIES[unsure[0]] if chapter.real_data else _some(unsure)}"
         sentences.append(f"The trials show no S-shaped (type III) response{doubt}.")
     measured = [group for group in names if _known(chapter, f"{group}.type2.attack")]
     if measured and not type2[first].counts.replaced:

@@ -100,7 +100,10 @@ def fit(
 
 def groups(table: pd.DataFrame, replaced: bool = False) -> dict[str, pd.DataFrame]:
     """The trials of each ``group``, less the groups to which no curve can be fitted."""
-    parts = table.groupby("group")
+    parts = list(table.groupby("group"))
+    values = pd.to_numeric(pd.Series([name for name, _ in parts]), errors="coerce")
+    if values.notna().all():  # 5 comes before 10
+        parts = [parts[place] for place in values.argsort(kind="stable")]
     return {name: rows for name, rows in parts if not Counts.of(rows, 1, replaced).obstacle}
 
 

@@ -75,6 +75,9 @@ def test_refusals(given, message):
         ({"grid": each(year=range(2021, 2026))}, "no cells in 2020"),
         ({"grid": each(year=range(2020, 2026)).query("X < 400 or year > 2020")}, "area differs"),
         ({"official": moving_stock.official().head(2)}, "too few to compare"),
+        ({"grid": GRID.eval("cell_km2 = 1e6 * cell_km2")}, "another unit"),
+        ({"formula": "density ~ 1", "yearly": "off"}, "cannot follow the stock"),
+        ({"formula": "log1p(density) ~ factor(year)", "family": "gaussian"}, "sum of logs"),
     ],
 )
 def test_warnings(given, message):

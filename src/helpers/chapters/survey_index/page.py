@@ -7,7 +7,7 @@ import pandas as pd
 
 from helpers import words
 from helpers.chapters.survey_index import figures
-from helpers.chapters.survey_index.setup import Survey
+from helpers.chapters.survey_index.setup import BOOK_PREY, Survey
 from helpers.models.spatial import SpatialFit, indices
 from helpers.models.spatial.appraisal import ResidualTest
 from helpers.plots import style
@@ -46,6 +46,11 @@ def with_interval(chapter: Chapter, key: str, unit: str = "") -> str:
     return (
         f"{chapter[f'{key}.estimate']}{unit} ({chapter[f'{key}.low']} to {chapter[f'{key}.high']})"
     )
+
+
+def of_cod(chapter: Chapter, survey: Survey) -> bool:
+    """Whether the response is the real density of immature cod."""
+    return chapter.real_data and survey.response == "density"
 
 
 def coverage(chapter: Chapter, survey: Survey, covered: pd.Series, reach_km: float) -> None:
@@ -154,12 +159,13 @@ def estimates(chapter: Chapter, fit: SpatialFit, lasting: SpatialFit) -> None:
     )
 
 
-def index(chapter: Chapter, table: pd.DataFrame) -> None:
+def index(chapter: Chapter, survey: Survey, table: pd.DataFrame) -> None:
+    unit = "numbers of immature cod" if of_cod(chapter, survey) else "the response's unit times km²"
     chapter.table(
         table,
         "index",
-        "The index, corrected for bias, with its 95 % interval and the standard error of its log. "
-        "The file index.csv of a report adds the uncorrected index and the centre of gravity.",
+        f"The index in {unit}, corrected for bias, with its 95 % interval and the standard error "
+        "of its log. The file index.csv of a report adds the uncorrected index and the centre of gravity.",
         key="{year}",
         headers={"log_se": "SE of log"},
         digits={"log_se": 2},
@@ -184,6 +190,7 @@ def index(chapter: Chapter, table: pd.DataFrame) -> None:
 
 def beside(
     chapter: Chapter,
+    survey: Survey,
     series: Mapping[str, pd.DataFrame],
     official: pd.DataFrame | None,
     agreement: pd.DataFrame,
@@ -196,7 +203,7 @@ def beside(
             own = own.assign(index=own["index"] * agreement["ratio"].iloc[0])
             caption += " The official index is scaled to the model's level."
         other = "Official", own
-    unit = "Immature cod" if chapter.real_data else "Index"
+    unit = "Immature cod" if of_cod(chapter, survey) else "Index"
     figure = figures.index(model, series["mean"], other, unit)
     chapter.figure(figure, "indices", caption, "The indices against the year.")
     if agreement.empty:
@@ -233,7 +240,7 @@ def maps(chapter: Chapter, survey: Survey, table: pd.DataFrame, index: pd.DataFr
     chapter.record("centre.east_west_km", known["cog_x"].max() - known["cog_x"].min(), 2)
     chapter.record("centre.north_south_km", known["cog_y"].max() - known["cog_y"].min(), 2)
     chapter.record("centre.error_km", known[["cog_x_se", "cog_y_se"]].stack().median(), 2)
-    label = "Immature cod per km²" if chapter.real_data else survey.response
+    label = "Immature cod per km²" if of_cod(chapter, survey) else survey.response
     caption = "The maps that the index adds up."
     if len(known) > 1:
         caption += (
@@ -255,7 +262,8 @@ def prey_maps(chapter: Chapter, survey: Survey, fit: SpatialFit, table: pd.DataF
             f" The standard deviation of a yearly field is {chapter['prey.sigma_yearly']}, and that "
             f"of the lasting one {chapter['prey.sigma_field']}."
         )
-    label = "Capelin (acoustic backscatter)" if chapter.real_data else survey.prey
+    capelin = chapter.real_data and survey.prey == BOOK_PREY
+    label = "Capelin (acoustic backscatter)" if capelin else survey.prey
     figure = figures.yearly_maps(table, label, style.CAPELIN, survey.projection)
     chapter.figure(figure, "prey-maps", caption, "A map of the prey for each year.")
 
@@ -278,14 +286,14 @@ def overlap_by_year(chapter: Chapter, key: str) -> str:
     )
 
 
-def overlap(chapter: Chapter, draws: pd.Series) -> None:
+def overlap(chapter: Chapter, draws: pd.Series, seasonal: bool) -> None:
     table = record_overlap(chapter, "overlap", draws)
     if table.empty:
         chapter.warn("There is no overlap to show: no year has a usable map of both species.")
         return
     text = f"The overlap averages {with_interval(chapter, 'overlap.mean')}."
     text += f" {overlap_by_year(chapter, 'overlap')}" * (len(table) > 1)
-    if chapter.real_data:  # it is drawn beside the autumn's
+    if seasonal:  # it is drawn beside the autumn's
         chapter.say(text)
     else:
         caption = f"{text} The band holds 95 % of the joint draws."
@@ -320,12 +328,12 @@ def conclude(
         if chapter.value("predictors.helps"):
             helps = "overlap or temperature helps"
         moves = "changes" if chapter.value("overlap.differs") else "does not clearly change"
+        least, most = (words.number(end(known["index"]) / 1e6, 2) for end in (min, max))
         chapter.conclude(
-            f"In winter, immature cod are in water of "
-            f"{with_interval(chapter, 'winter.temperature', ' °C')} by our maps, and "
-            f"{chapter['winter.temperature.at_hauls']} °C by the hauls alone. The Kola section, "
-            f"which models use instead, has {chapter['kola.mean']} °C. "
-            f"The cod's overlap with capelin, on a scale from 0 to 1, is "
+            f"The winter survey's area held {least} to {most} million immature cod, by year. They "
+            f"were in water of {with_interval(chapter, 'winter.temperature', ' °C')} by our maps and "
+            f"{chapter['winter.temperature.at_hauls']} °C by the hauls, against the Kola section's "
+            f"{chapter['kola.mean']} °C. Their overlap with capelin, on a scale from 0 to 1, is "
             f"{with_interval(chapter, 'overlap.mean')} and {moves} between years. Over "
             f"{chapter['predictors.overlap.years']} years, {helps} to predict what a cod eats."
         )

@@ -1,11 +1,13 @@
 """From the chapter's tables and parameters to hauls, a mesh and a grid that can give an index."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.spatial import KDTree
 
 from helpers import words
 from helpers.chapters.spatial_models import setup as spatial_setup
@@ -71,6 +73,7 @@ def arrange(tables: Tables, parameters: Mapping[str, Any], autumn: bool = False)
             f'times. If that column is the year, name it "{time}". If not, keep the rows of one of '
             "its values."
         )
+    warnings += _doubts(base, grid, parameters)
     prey_formula = ""
     if prey:
         if gaussian:
@@ -105,6 +108,36 @@ def arrange(tables: Tables, parameters: Mapping[str, Any], autumn: bool = False)
         projection=base.projection or aligned(base.data),
         warnings=warnings,
     )
+
+
+def _doubts(
+    base: spatial_setup.Setup, grid: pd.DataFrame, parameters: Mapping[str, Any]
+) -> list[str]:
+    """What would make the total mean something else than a stock's size in each year."""
+    warnings, time = [], parameters["time"]
+    if re.search(r"\b(log\w*|sqrt)\(", base.response):
+        warnings.append(
+            f"The index adds up {base.response}, and a sum of logs or roots is no total of the "
+            "stock. Use the plain response, with a family such as lognormal or tweedie."
+        )
+    formula = read(parameters["formula"])
+    nodes = [*formula.covariates, *(node for group in formula.groups for node in group)]
+    columns = [name for node in nodes for name in node.columns]
+    by_year = base.used[list(set(columns))].groupby(years_of(base.used, time)).nunique()
+    if parameters.get("yearly") == "off" and not (by_year.max() == 1).any() and len(by_year) > 1:
+        warnings.append(
+            "Nothing in this model stands for the year, so the index cannot follow the stock. "
+            f"Add factor({time}) to the formula, or use yearly fields."
+        )
+    cells = grid.drop_duplicates(["X", "Y"])
+    if len(cells) > 1:
+        apart = np.median(KDTree(cells[["X", "Y"]]).query(cells[["X", "Y"]], k=2)[0][:, 1])
+        if not 1 / 20 < (usual := cells["cell_km2"].median()) / apart**2 < 20:
+            warnings.append(
+                f"grid: cell_km2 is typically {words.number(usual)}, but the cells lie "
+                f"{words.number(apart, 2)} km apart. If it is in another unit, so is the index."
+            )
+    return warnings
 
 
 def _areas(grid: pd.DataFrame, time: str, sampled: np.ndarray, warnings: list[str]) -> pd.Series:

@@ -5,3 +5,4 @@ numbers:
     high: mean.joint.q975
 verdicts:
   mean.errors_add_up: {}
+  residuals.heavy_tail: {}

@@ -26,6 +26,7 @@ def test_residuals_tell_a_wrong_family(rows, seed):
         for formula in ("y ~ factor(year)", "skewed ~ 1")
     )
     assert (right.rejected, wrong.rejected) == (0, 5)
+    assert (right.heavy_tail, wrong.heavy_tail) == (False, True)
 
 
 def test_a_grid_repeated_by_year_has_a_mean_for_each(rows):

@@ -164,10 +164,15 @@ def residuals(chapter: Chapter, fit: SpatialFit, test: ResidualTest) -> None:
     chance = chapter.record("residuals.beyond_expected", expected, 2)
     doubt = "they are not normal, so the model misses something and may be too sure"
     chapter.note("Residuals", doubt if test.rejected >= test.sets - 1 else "")
+    chapter.record("residuals.heavy_tail", test.heavy_tail)
+    tail = "they are larger than the model expects, so it understates the chance of extremes"
+    chapter.note("The largest observations", tail if test.heavy_tail else "")
     caption = (
         f"The Kolmogorov–Smirnov test rejects {rejected} of the {test.sets} sets at 5 %; a right "
         "model fails few of them, and a clearly wrong one nearly all. Observations that top all "
         f"their {simulations} simulations number {beyond} in this set, where chance gives {chance}."
+        + " So the model's upper tail is too light."
+        * test.heavy_tail
     )
     figure = figures.residuals(test.scores, fit.predict(se=False)["link"].to_numpy())
     alt = "Sorted residuals against normal quantiles, and residuals against the fitted values."
@@ -258,10 +263,13 @@ def folds(
     figure = figures.folds(fit.data, test.predictions.fold.to_numpy(), shore)
     caption = f"Blocks of {block} km are dealt into folds, shown by colour."
     chapter.figure(figure, "folds", caption, "The stations, in square blocks of one colour each.")
+    verdict = "The gap is under two standard errors, so it is a toss-up."
+    if abs(scores.first - scores.second) > 2 * scores.error:
+        better = "better" if scores.first > scores.second else "worse"
+        verdict = f"The gap is over two standard errors, so with the field it predicts {better}."
     chapter.say(
         f"On the blocks that were left out, the model scores {field} with the field and {plain} "
-        f"without. The difference has a standard error of {error}; a gap of under two standard "
-        "errors would be a toss-up."
+        f"without. The difference has a standard error of {error}. {verdict}"
     )
 
 

@@ -19,7 +19,8 @@ class ResidualTest:
     """The middle one of several ``sets`` of residuals, by its Kolmogorov-Smirnov ``p_value``.
 
     ``rejected`` counts the sets that fail at 5 %, and ``beyond`` the observations of the middle
-    set that top all their ``simulations``.
+    set that top all their ``simulations``. With a ``heavy_tail``, the mean set has more of those
+    than chance gives once in a hundred.
     """
 
     scores: Array
@@ -28,6 +29,7 @@ class ResidualTest:
     rejected: int
     beyond: int
     simulations: int
+    heavy_tail: bool
 
 
 def residual_test(
@@ -37,9 +39,12 @@ def residual_test(
     scores = [quantile_residuals(fit, rng, simulations) for _ in range(sets)]
     p_values = np.array([stats.kstest(each, "norm").pvalue for each in scores])
     middle = np.argsort(p_values)[sets // 2]
-    beyond = int(np.sum(scores[middle] > special.ndtri(simulations / (simulations + 1))))
+    beyond = np.sum(scores > special.ndtri(simulations / (simulations + 1)), axis=1)
+    heavy = bool(beyond.mean() > stats.poisson.ppf(0.99, len(fit.data) / (simulations + 1)))
     rejected = int(np.sum(p_values < 0.05))
-    return ResidualTest(scores[middle], p_values[middle], sets, rejected, beyond, simulations)
+    return ResidualTest(
+        scores[middle], p_values[middle], sets, rejected, int(beyond[middle]), simulations, heavy
+    )
 
 
 def map_means(

@@ -338,8 +338,13 @@ class Chapter:
         ]
         if not names:
             return ""
+        lead = (
+            "These inputs are simulated"
+            if self._loaded.tables
+            else "These chapters run on simulations"
+        )
         return (
-            f"These inputs are simulated: {', '.join(names)}. What comes from them is labelled, and "
+            f"{lead}: {', '.join(names)}. What comes from them is labelled, and "
             "shows how the method works, not what happens in the sea."
         )
 

@@ -313,6 +313,7 @@ def answer(chapter: Chapter) -> None:
         )
     caveat = (
         f"In {chapter['years_exceeding']} of {chapter['years']} winters the stomachs imply more "
-        "eaten than there was, so the survey, the stomachs or the model is wrong there."
+        "eaten than the maturing stock of 1 January. Immature fish were eaten too, or else the "
+        "survey, the stomachs or the autumn mortality is off."
     )
     chapter.conclude(text, caveat=caveat if chapter.value("years_exceeding") else "")

@@ -35,20 +35,22 @@ def amount(chapter: Chapter, found: Values) -> tuple[bool, str]:
         for end in ("tonnes", "low", "high")
     }
     real, low, high = (chapter.record(f"stomachs_kt.{end}", kt, 2) for end, kt in stock.items())
+    unnamed = _quote(chapter, found, "survey-stomachs", "sharing_adds", percent=True)
     both = (found["bifrost-consumption"]["mean_eaten_kt"], stock["tonnes"])
     return all(100 <= kt < 1000 for kt in both), (
         "Cod eat a few hundred thousand tonnes of capelin in a winter. "
-        f"The assessment's series averages {usual} thousand tonnes, and the survey stomachs of "
-        f"2020 give {real} (95 % interval {low} to {high}). Yet in {excess} of {winters} winters "
-        "the series has more eaten than the whole maturing stock, so it or the survey is off."
+        f"The assessment's series averages {usual} thousand tonnes, though in {excess} of {winters} "
+        "winters it exceeds the maturing stock that the model leaves on 1 January. The survey "
+        f"stomachs of 2020 give {real} at an assumed temperature ({low} to {high} from sampling "
+        f"alone), and fish too digested to name could add {unnamed}."
     )
 
 
 def response(chapter: Chapter, found: Values) -> tuple[bool, str]:
     curves = found["functional-response"]
     doubling = [curves[f"age{age}.power.doubling"] for age in AGES]
-    least = chapter.record("doubling.least", min(doubling), 2)
-    most = chapter.record("doubling.most", max(doubling), 2)
+    least = chapter.record("doubling.least", min(doubling))
+    most = chapter.record("doubling.most", max(doubling))
     error, naive = (
         _quote(chapter, found, "bifrost-consumption", f"left_out.{key}")
         for key in ("error", "naive_error")
@@ -56,9 +58,9 @@ def response(chapter: Chapter, found: Values) -> tuple[bool, str]:
     rises = all(curves[f"age{age}.power.doubling.low"] > 1 for age in AGES)
     return rises and not found["bifrost-consumption"]["left_out.better"], (
         "More capelin means larger meals, but a winter's total is hard to forecast. "
-        f"With twice the capelin, a cod eats {least} to {most} times as much. The assessment's "
-        f"model, as rebuilt here, misses an unseen winter by about {error} thousand tonnes, and a "
-        f"plain average by {naive}."
+        f"With twice the capelin, a cod eats {least} to {most} times as much, depending on its "
+        f"age. The assessment's model, as rebuilt here, misses an unseen winter by about {error} "
+        f"thousand tonnes, and a plain average by {naive}."
     )
 
 
@@ -72,9 +74,9 @@ def temperature(chapter: Chapter, found: Values) -> tuple[bool, str]:
         for form in ("", "exponential.")
     )
     return max(felt) < section and not shown, (
-        "Cod live in colder water than the usual measure says. "
+        "Cod live in colder water than the Kola section's yearly mean. "
         f"In winter, immature cod are at {mapped} °C by our maps and {hauls} °C by the hauls, "
-        f"while the Kola section's yearly mean is {kola} °C. Against that mean, the data do not "
+        f"while that mean is {kola} °C. With it as the thermometer, the data do not "
         "show that warmth changes how fast cod find capelin."
     )
 
@@ -84,7 +86,7 @@ def shrimp(chapter: Chapter, found: Values) -> tuple[bool, str]:
     factor = chapter.record(f"survey-stomachs.{key}", found["survey-stomachs"][key], 1)
     return found["survey-stomachs"][key] > 2, (
         "How much shrimp cod eat depends on the formula for digestion. "
-        f"On the same stomachs, two published formulas differ about {factor}-fold. The fjords' "
+        f"On the same stomachs, two sources' formulas differ about {factor}-fold. The fjords' "
         "own stomachs are not at hand, so the book cannot say whether the closed fjords should "
         "reopen to trawling."
     )
@@ -162,9 +164,10 @@ def conclude(chapter: Chapter, *findings: Finding) -> None:
         return
     chapter.conclude(
         "We know roughly how much capelin cod eat, a few hundred thousand tonnes in a winter, but "
-        "not how much they will eat next winter. Neither temperature, a delay nor a threshold is "
-        "shown to help. The quota should allow for that: for 2018, doing so takes this teaching "
-        f"model's advice from {chapter['catch-advice.advice_kt']} thousand tonnes to between about "
+        "not how much they will eat next winter. Temperature is not shown to improve that "
+        "forecast, and a delay or a threshold is neither shown nor ruled out. Allowing for the "
+        "forecast's errors takes this teaching model's advice for 2018 from "
+        f"{chapter['catch-advice.advice_kt']} thousand tonnes to between about "
         f"{chapter['catch-advice.known_errors.advice_kt']} and "
         f"{chapter['catch-advice.resampled.advice_kt']}."
     )

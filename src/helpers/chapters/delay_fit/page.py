@@ -218,13 +218,14 @@ def conclude(chapter: Chapter, fits: Fits, delays: pd.DataFrame) -> None:
     lesson = at(delays, known, some, f"These data cannot tell how long {subject}.")
     mixed = known.any() and not known.all()
     extent = f"{_extent(delays[known])} there" if mixed else _extent(delays)
+    by_age = ", depending on the age" * (len(fits) > 1)
     lag = (
         "With no delay at all it fits as well, so the series is no evidence that the timing of food "
         "matters (the match–mismatch hypothesis), nor that it does not."
     )
     chapter.conclude(
         f"{lesson} A model of the predator and its hidden prey explains "
-        f"{spread(chapter, 'age{}.explained', fits)} of the variance in biomass, and its delay could "
+        f"{spread(chapter, 'age{}.explained', fits)} of the variance in biomass{by_age}, and its delay could "
         f"be {extent}. {at(delays, needed, 'A model with no delay is rejected{}.', lag)}",
         caveat=at(
             delays,

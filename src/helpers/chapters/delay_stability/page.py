@@ -11,6 +11,7 @@ from helpers.models import delay
 from helpers.models.delay import DelayModel
 from helpers.models.delay.cycles import cycling, delay_scale
 from helpers.models.delay.model import WEEKS_PER_YEAR
+from helpers.models.delay.published import PUBLISHED
 from helpers.publishing.chapter import Chapter
 
 
@@ -213,8 +214,9 @@ def conclude(chapter: Chapter, model: DelayModel) -> None:
             "follows feeding at once, and any delay makes the swings grow."
         )
     else:
+        rates = "the published rates for capelin" if model == PUBLISHED[3].model else "these rates"
         lesson = (
-            "A delay alone can make a steady stock boom and crash. With these rates the stock is "
+            f"A delay alone can make a steady stock boom and crash. With {rates} the stock is "
             f"stable only if growth follows feeding within {chapter['tau_critical_weeks']} weeks. "
             f"Past that critical delay it begins to cycle, once in {chapter['period']} years."
         )

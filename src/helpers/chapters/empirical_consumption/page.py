@@ -110,6 +110,8 @@ def coverage(chapter: Chapter, surveys: pd.DataFrame) -> None:
         f"In further simulated surveys, {inside} of the 95 % intervals hold the truth, and {short} "
         "lie wholly below it."
     )
+    if chapter.value("coverage") < 0.95:
+        chapter.note("Coverage", f"in simulation only {inside} of the intervals hold the truth")
 
 
 def sensitivity(chapter: Chapter, base: float, tonnes: Mapping[str, float]) -> None:
@@ -164,8 +166,9 @@ def conclude(chapter: Chapter, resampled: Resamples | None) -> None:
         error = f"and one age in one year is known to about ± {chapter['rounded_sampling_error']}"
     chapter.conclude(
         f"{'In this simulation, cod' if chapter.book_data else 'The sampled ages'} eat "
-        f"{chapter['mean_tonnes']} tonnes of the prey in a season, {error}. More stomachs cannot mend "
+        f"{chapter['mean_tonnes']} tonnes of {'capelin' if chapter.book_data else 'the prey'} in a "
+        f"season, {error}. More stomachs cannot mend "
         f"a wrong model of digestion. Water one degree warmer adds {chapter['sensitivity.warmer.change']}, "
-        f"and the source paper's formula, taken as printed, gives {chapter['body_mass_over_stomach']} "
+        f"and the formula of Jokar et al., taken as printed, gives {chapter['body_mass_over_stomach']} "
         "of what its authors' script gives."
     )

@@ -119,7 +119,7 @@ def answer(chapter: Chapter, card: pd.DataFrame) -> None:
     lead = "Most" if unclear + unchecked > support.sum() + against else "Some"
     chapter.conclude(
         f"{lead} of what the sources say about the sea cannot be settled without their own data. "
-        f"Our substitutes support {supported} of their results, speak against {against or 'none'} and "
+        f"Other real data support {supported} of their results, speak against {against or 'none'} and "
         f"leave {unclear} undetermined, which does not mean wrong. Another {unchecked} could not be "
         f"checked at all. Where we had a source's own data or equations, {agree} of {tested} results "
         "came out again."

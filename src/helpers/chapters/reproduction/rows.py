@@ -19,6 +19,7 @@ DATA = {
     "stand-in": "A simulated stand-in.",
     "none": "",
 }
+NEEDS = {"prey_index": "index of the prey", "series": "survey series"}  # the tables, in words
 
 
 def _numbers(row: Any, data: str) -> str:
@@ -33,7 +34,7 @@ def _numbers(row: Any, data: str) -> str:
 
 
 def _item(row: Any, main: bool) -> str:
-    data, needs = row.data.partition(";")[0], row.needs.split()
+    data, needs = row.data.partition(";")[0], [NEEDS.get(n, n) for n in row.needs.split()]
     details = [_numbers(row, data), row.note]
     if not main or data in (
         "simulated",

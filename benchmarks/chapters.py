@@ -16,11 +16,12 @@ KEPT = ("grid", "vertices", "triangles", "official")  # these do not grow with a
 
 def enlarged(name: str) -> dict[str, pd.DataFrame]:
     """The book's tables ten times over: as later years, or as more hauls beside the first."""
+    sources = loading.inputs_of(name).sources
+    if sources and sources[0].schema is None:  # a survey's own files, which are no table
+        return {}
     loaded, rng = request.prepare(name).loaded, np.random.default_rng(1)
     tables = {
-        s.name: loaded.tables[s.name]
-        for s in loading.inputs_of(name).sources
-        if s.schema and s.name in loaded.tables
+        s.name: loaded.tables[s.name] for s in sources if s.schema and s.name in loaded.tables
     }
 
     def copy(table: str, number: int) -> pd.DataFrame:
@@ -39,7 +40,7 @@ def enlarged(name: str) -> dict[str, pd.DataFrame]:
         return rows
 
     larger = {}
-    for source in loading.inputs_of(name).sources:
+    for source in sources:
         if source.name in tables and source.schema is not None:
             copies = 1 if source.name in KEPT else TIMES
             rows = pd.concat(copy(source.name, number) for number in range(copies))

@@ -64,17 +64,18 @@ def test_every_figure_in_the_computed_text_is_recorded(name):
         if "text/html" in each.get("data", {})
     ]
     unrecorded = []
-    for text in re.findall(
-        r"(?<![\w.])\d+(?:,\d{3})*(?:\.\d+)?(?![\w-])", html.unescape(" ".join(texts))
-    ):
+    figure = r"(?<![\w.])(\d+(?:,\d{3})*(?:\.\d+)?)(?![\w-])(?=((?: to [\d.,]+)? million)?)"
+    for text, million in re.findall(figure, html.unescape(" ".join(texts))):
         value = float(text.replace(",", ""))
         if text.isdecimal() and (value <= 100 or 1900 < value < 2100):
             continue
         decimals = len(text.partition(".")[2]) or len(text.replace(",", "").rstrip("0")) - len(
             text.replace(",", "")
         )
-        if not any(abs(each - value) <= 0.5001 * 10**-decimals for each in known):
-            unrecorded.append(text)
+        # A figure in millions is recorded either in millions or in ones.
+        candidates = known + [each / 1e6 for each in known if million]
+        if not any(abs(each - value) <= 0.5001 * 10**-decimals for each in candidates):
+            unrecorded.append(text + million)
     assert not unrecorded
 
 

@@ -319,7 +319,7 @@ class Chapter:
         if answer:
             count = len(self._warnings) - self._loaded.stand_in
             note = (
-                f"The page gives {count} {'warning' if count == 1 else 'warnings'} below."
+                f"The page gives {words.count(count, 'warning')} below."
                 if count and not self._findings and not caveat
                 else ""
             )

@@ -7,6 +7,7 @@ from typing import Any
 
 import joblib
 
+from helpers import words
 from helpers.data.loading import STAND_IN
 from helpers.publishing import copies, notebooks, output, pages, progress, request
 from helpers.publishing.fingerprint import fingerprint
@@ -40,7 +41,7 @@ def build(project: Path, out: Path, *, execute: bool = True, jobs: int | None = 
         pages.render(source, stage)
     for name in filter(results.__contains__, chapters):
         if count := len([text for text in results[name]["warnings"] if text != STAND_IN]):
-            tell(f"{name}: {count} {'warning' if count == 1 else 'warnings'} on its page")
+            tell(f"{name}: {words.count(count, 'warning')} on its page")
     if simulated := [name for name in results if STAND_IN in results[name]["warnings"]]:
         tell(f"Warning: {', '.join(simulated)}. {STAND_IN}")
 

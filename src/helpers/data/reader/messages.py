@@ -3,6 +3,8 @@
 import shlex
 from collections.abc import Mapping, Sequence
 
+from helpers.words import listing, plural
+
 MOST = 20  # faults of one kind that are spelt out
 
 
@@ -14,10 +16,7 @@ def quote(text: str) -> str:
 
 def listed(items: Sequence[object], most: int = MOST) -> str:
     """ "a", "a and b", "a, b and c", or "a, b and 3 more"."""
-    words = [str(item) for item in items[:most]]
-    if len(items) > most:
-        words.append(f"{len(items) - most:,} more")
-    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+    return listing([*items[:most], f"{len(items) - most:,} more"] if len(items) > most else items)
 
 
 def with_mapping(entry: str) -> str:
@@ -36,4 +35,4 @@ def column_options(headers: Mapping[str, str | None]) -> str:
 
 
 def rows_named(rows: Sequence[object]) -> str:
-    return f"row{'s' * (len(rows) > 1)} {listed(rows)}"
+    return f"{plural(len(rows), 'row')} {listed(rows)}"

@@ -10,6 +10,36 @@ from helpers import paths
 from helpers.publishing import notebooks, parameters
 
 CHAPTERS = notebooks.chapters()
+# The conditions under which a page may record: each asks what the tables or parameters hold.
+GIVEN = {
+    "bifrost-consumption": {
+        "every_age is None or len(every_age.winters.ages) == len(fit.winters.ages)"
+    },
+    "catch-advice": {
+        "assessment.parameter_draws is not None",
+        "past.empty",
+        "per_cod.temperatures",
+    },
+    "ecosystem": {"chapter.real_data"},
+    "empirical-consumption": {"stomachs is None"},
+    "feeding-trials": {"not ratios"},
+    "fjord-consumption": {
+        "(totals := _true_totals(chapter, survey, result)) is None",
+        "chapter.real_data",
+        "not fits.truth_of(chapter, survey)",
+        "true is not None",
+    },
+    "fjord-diet": {"true_cells is not None"},
+    "functional-response": {"not fits"},
+    "gompertz-threshold": {"given is not None"},
+    "spatial-models": {
+        "(cells := (setup.grid is not None))",
+        "family != 'gaussian'",
+        "setup.projection",
+    },
+    "survey-index": {"agreement.empty"},
+    "survey-stomachs": {"grams.empty"},
+}
 pytestmark = pytest.mark.parametrize("name", CHAPTERS)
 
 
@@ -67,12 +97,35 @@ def test_no_button_stands_over_a_mere_call_to_the_page(name):
             assert not all(call.startswith(("page.", "chapter.")) for call in calls)
 
 
-def test_no_sentence_records_a_value(name):
+def nodes(name):
+    """All the syntax of a chapter's folder and notebook."""
     folder = paths.PACKAGE / "chapters" / name.replace("-", "_")
     sources = [path.read_text(encoding="utf-8") for path in folder.glob("*.py")]
     for source in [*sources, *(cell["source"] for cell in code(name))]:
-        texts = [node for node in ast.walk(ast.parse(source)) if isinstance(node, ast.JoinedStr)]
-        assert [text for text in map(ast.unparse, texts) if ".record(" in text] == []
+        yield from ast.walk(ast.parse(source))
+
+
+def records(parts):
+    return any(".record(" in ast.unparse(part) for part in parts)
+
+
+def test_no_sentence_records_a_value(name):
+    texts = [node for node in nodes(name) if isinstance(node, ast.JoinedStr)]
+    assert [ast.unparse(text) for text in texts if records([text])] == []
+
+
+def test_a_key_hangs_only_on_what_was_given(name):
+    conditions = set()
+    for node in nodes(name):
+        if isinstance(node, ast.IfExp) and records([node.body, node.orelse]):
+            conditions.add(ast.unparse(node.test))
+        body = node.body if isinstance(getattr(node, "body", None), list) else []
+        for place, branch in enumerate(body, 1):
+            if isinstance(branch, ast.If):
+                leaves = isinstance(branch.body[-1], ast.Return | ast.Continue)
+                if records([*branch.body, *branch.orelse, *body[place:] * leaves]):
+                    conditions.add(ast.unparse(branch.test))
+    assert conditions == GIVEN.get(name, set())
 
 
 def test_plain_papermill_knows_every_parameter(name, caplog):

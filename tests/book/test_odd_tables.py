@@ -60,5 +60,6 @@ def test_group_means_with_hostile_labels_in_cold_water(run):
     results, text = run("empirical-consumption", tables, overlap_hours=100)
     hourly = 25 * np.log(2) / 58 * 5000**0.26 / (1.78 * 50) ** 0.52
     assert results["values"]["tonnes.1960.age11"] == pytest.approx(2 * 100 * hourly)
+    assert results["values"]["lowest_tonnes"] == results["values"]["tonnes.1960.age11"]
     assert "extrapolated" in results["warnings"][0]
     assert f"area {LABEL}:" in text

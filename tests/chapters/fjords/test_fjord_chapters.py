@@ -63,7 +63,7 @@ def test_diet_from_one_haul_an_area_with_the_prey_in_every_stomach(make_tables, 
     )
     results = run("fjord-diet", tables, tmp_path)
     assert results["values"][f"B.2020.Saithe.share.{NAMES['shrimp']}"] == 1
-    assert "shares_differ" not in results["values"]
+    assert results["values"]["shares_differ"] is None  # one haul gives no interval
     assert "no occurrence model" in " ".join(results["warnings"])
 
 

@@ -52,6 +52,7 @@ def test_one_age_in_six_scattered_years_with_no_ceiling(run_cells, name):
     assert not any(key.startswith("age3") for key in page.values)
     assert "no predator_biomass" in page.text
     assert "No later years" in page.text
+    assert page.values["coverage.validation" if name == NAME else "coverage.later"] is None
 
 
 def test_constant_prey_says_nothing(run_cells):

@@ -39,6 +39,7 @@ def test_an_export_with_codes_for_names_and_groups_of_ones_own(run, tmp_path, in
     )
     assert values["2021.age5.low"] < values["2021.age5.kg_per_predator"] < values["2021.age5.high"]
     assert "Set half_life_hours for shrimp" in " ".join(results["warnings"])
+    assert values["hauls_without_position"] == 0
     assert "<b>$x$" not in page
     assert "Barents Sea" not in page.partition("<main")[2].partition("</main")[0]
 
@@ -53,6 +54,9 @@ def test_one_empty_stomach_with_no_age_and_no_position(run, tmp_path, biotic):
         0,
         None,
     )
+    assert results["values"]["hauls_without_position"] == 1
+    for key in ("trawl.correlation", "tengvall_over_jokar", "tengvall_over_jokar.shrimp"):
+        assert results["values"][key] is None
     assert "The 1 cod stomach from 2021 held no identified capelin." in page
 
 

@@ -71,13 +71,13 @@ def result(chapter: Chapter, cells: pd.DataFrame, totals: pd.DataFrame) -> None:
     chapter.export(cells, "tonnes-by-area")
     yearly, by_area = (cells.groupby(key)["tonnes"].sum() for key in ("year", "area"))
     chapter.record("mean_tonnes", yearly.mean())
+    low = chapter.record("lowest_tonnes", yearly.min())
+    high = chapter.record("highest_tonnes", yearly.max())
+    share = chapter.record("largest_area_share", (by_area / by_area.sum()).max(), percent=True)
     text = f"The total is {chapter['mean_tonnes']} tonnes."
     if len(yearly) > 1:
-        low = chapter.record("lowest_tonnes", yearly.min())
-        high = chapter.record("highest_tonnes", yearly.max())
         text = f"A season's total runs from {low} to {high} tonnes."
     if len(by_area) > 1 and by_area.any():
-        share = chapter.record("largest_area_share", by_area.max() / by_area.sum(), percent=True)
         text += f" The most is eaten in area {by_area.idxmax()}: {share}."
     alt = "For each age, the tonnes eaten in each year."
     chapter.figure(figures.tonnes(totals), "tonnes", text, alt)
@@ -93,8 +93,7 @@ def sampling_error(
     step = 0.05 if error > 0.1 else 0.01  # another seed would move a finer digit
     chapter.record("rounded_sampling_error", step * np.round(error / step), percent=True)
     failed = chapter.record("bootstrap.failed", resampled.failed)
-    if few := sampling.thin_samples(stomachs):
-        chapter.record("thin_samples", few)
+    chapter.record("thin_samples", few := sampling.thin_samples(stomachs))
     lost = f"in {failed} of {len(resampled.values)}, an age had no stomach left in some area"
     chapter.note(
         "The resamples", f"{lost}; its interval rests on the rest" * (resampled.failed > 0)

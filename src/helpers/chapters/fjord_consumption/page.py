@@ -30,10 +30,10 @@ def stations(chapter: Chapter, survey: Survey, grid: pd.DataFrame) -> None:
 
 def predator_effect(chapter: Chapter, gain: float) -> None:
     chapter.note("The predator's effect on the prey", FitCheck(converged=not np.isnan(gain)))
+    chapter.record("prey.drops.log_predator", None if np.isnan(gain) else gain <= 0)
+    change = chapter.record("prey.predator_aic_change", abs(round(gain, 1)), 2)
     if np.isnan(gain):
         return
-    chapter.record("prey.drops.log_predator", gain <= 0)
-    change = chapter.record("prey.predator_aic_change", abs(round(gain, 1)), 2)
     linked = "are linked, though this cannot say which causes which"
     chapter.say(
         "Adding the predator's density to the prey's model "

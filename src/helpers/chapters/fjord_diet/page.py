@@ -51,11 +51,9 @@ def _compared(shares: pd.DataFrame) -> pd.DataFrame:
 
 
 def shares(chapter: Chapter, survey: Survey, shares: pd.DataFrame) -> None:
-    if (apart := shares_differ(_compared(shares))) is not None:
-        chapter.record("compared_shares_differ", apart)
+    chapter.record("compared_shares_differ", shares_differ(_compared(shares)))
     fits.record_extreme(chapter, shares.set_index(STRATUM).share.dropna(), "highest_share", "max")
-    if (differ := shares_differ(shares)) is not None:
-        chapter.record("shares_differ", differ)
+    chapter.record("shares_differ", shares_differ(shares))
     if truth := fits.truth_of(chapter, survey):
         own = truth.composition().query("species == 'cod' and prey_group == 'shrimp'")
         shares = shares.merge(own[[*STRATUM, "share"]].rename(columns={"share": "truth"}))

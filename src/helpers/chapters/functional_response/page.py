@@ -162,11 +162,11 @@ def envelopes(chapter: Chapter, bands: pd.DataFrame) -> None:
     year = chapter.record("worst_year", bands["year"].iloc[worst])
     ratio = chapter.record("worst_ratio", ratios[worst], 2)
     held = chapter.record("coverage.training", response.coverage(seen), percent=True)
+    inside = chapter.record("validation.inside", unseen["inside"].sum())
+    total = chapter.record("validation.observations", len(unseen))
+    chapter.record("coverage.validation", response.coverage(unseen), percent=True)
     held += " of the fitted observations"
     if len(unseen):
-        inside = chapter.record("validation.inside", unseen["inside"].sum())
-        total = chapter.record("validation.observations", len(unseen))
-        chapter.record("coverage.validation", response.coverage(unseen), percent=True)
         held += f", and {inside} of the {total} later ones"
     chapter.export(bands, "predictions")
     where = at([bands["age"].iloc[worst]], bands["age"].unique())

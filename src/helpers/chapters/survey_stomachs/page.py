@@ -66,8 +66,9 @@ def sample(
     }
     caption = f"The stomachs of each year. The examples below are from {year}."
     chapter.table(years, "sample", caption, key="{year}", headers=headers, uses=["survey"])
-    if 0 < (lost := stomachs["per_nmi"][stomachs["year"] == year].isna()).mean() < 1:
-        count = chapter.record("stomachs_without_catch", lost.sum())
+    lost = stomachs["per_nmi"][stomachs["year"] == year].isna()
+    count = chapter.record("stomachs_without_catch", lost.sum())
+    if 0 < lost.mean() < 1:
         chapter.note(
             "The weighting by catch", f"it omits stomachs that have no catch or distance: {count}"
         )
@@ -84,8 +85,8 @@ def stations(chapter: Chapter, about: Subject, hauls: pd.DataFrame) -> None:
     sampled = chapter[f"{about.year}.hauls"]
     text = f"In {about.year}, stomachs came from {sampled} of the {towed} hauls in the files."
     placed = hauls[hauls["lon"].between(-180, 360) & hauls["lat"].between(-90, 90)]
-    if lost := len(hauls) - len(placed):
-        chapter.record("hauls_without_position", lost)
+    chapter.record("hauls_without_position", lost := len(hauls) - len(placed))
+    if lost:
         text += f" There is no position for {words.count(lost, 'haul')}."
     if placed.empty:
         return chapter.say(text)
@@ -246,18 +247,14 @@ def beside_capelin(chapter: Chapter, table: pd.DataFrame, autumn: pd.DataFrame) 
 def beside_trawl(
     chapter: Chapter, about: Subject, hauls: pd.DataFrame, value: float, resampled: Resamples
 ) -> None:
-    if len(hauls) < FEWEST_UNITS or np.isnan(value):
+    enough = len(hauls) >= FEWEST_UNITS and not np.isnan(value)
+    found = (value, *resampled.quantiles(0.025, 0.975)[:, 0], resampled.failed)
+    for key, each in zip(("correlation", "low", "high", "failed"), found, strict=True):
+        chapter.record(f"trawl.{key}", each if enough else None, 2)
+    if not enough:
         return chapter.say(
             f"The files have too few catches and stomachs with {about.prey} to compare the two."
         )
-    low, high = resampled.quantiles(0.025, 0.975)[:, 0]
-    for key, each in {
-        "correlation": value,
-        "low": low,
-        "high": high,
-        "failed": resampled.failed,
-    }.items():
-        chapter.record(f"trawl.{key}", each, 2)
     flat = f"{chapter['trawl.failed']} resamples had no variation, and are left out"
     chapter.note("The correlation", flat * (resampled.failed > 0))
     chapter.figure(
@@ -279,10 +276,9 @@ def formulas(chapter: Chapter, about: Subject, kg: pd.Series, shrimp: pd.Series 
         table["shrimp_kg"] = shrimp.array
     ratios = []
     for name, key, steps in ((about.prey, "", kg), ("shrimp", ".shrimp", shrimp)):
-        if steps is not None and steps["jokar"]:
-            ratio = chapter.record(
-                f"tengvall_over_jokar{key}", steps["tengvall"] / steps["jokar"], 2
-            )
+        factor = np.nan if steps is None else steps["tengvall"] / (steps["jokar"] or np.nan)
+        ratio = chapter.record(f"tengvall_over_jokar{key}", factor, 2)
+        if not np.isnan(factor):
             ratios.append(f"the {name} by {ratio}")
     caption = f"What a mean {about.predator} eats; each row keeps the changes above it."
     caption += f" Tengvall's formula multiplies {words.listing(ratios)}." * bool(ratios)

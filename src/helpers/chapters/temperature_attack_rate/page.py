@@ -242,13 +242,10 @@ def validation(chapter: Chapter, errors: Mapping[int, Mapping[str, float]]) -> N
 
 def _coverage(chapter: Chapter, bands: pd.DataFrame, key: str) -> str:
     periods = np.where(bands["year"] <= chapter.value("train_until"), "fitted", "later")
-    shares = {
-        name: chapter.record(f"{key}.{name}", response.coverage(rows), percent=True)
-        for name, rows in bands.groupby(periods)
-    }
-    return (
-        words.listing(f"{share} of the {name}" for name, share in shares.items()) + " observations"
-    )
+    for name in ("fitted", "later"):
+        chapter.record(f"{key}.{name}", response.coverage(bands[periods == name]), percent=True)
+    shares = (f"{chapter[f'{key}.{name}']} of the {name}" for name in np.unique(periods))
+    return f"{words.listing(shares)} observations"
 
 
 def envelopes(chapter: Chapter, bands: pd.DataFrame) -> None:

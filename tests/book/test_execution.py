@@ -1,4 +1,4 @@
-"""Every chapter is executed: against its stored outputs, or on the stand-in; and on its template."""
+"""Every chapter is executed: against its stored outputs, or on the stand-in; and on its templates."""
 
 import json
 import subprocess
@@ -9,14 +9,16 @@ from bs4 import BeautifulSoup
 
 from helpers import paths
 from helpers.data import catalog, loading
-from helpers.publishing import notebooks
+from helpers.publishing import kernel, notebooks, parameters, request
 
 pytestmark = pytest.mark.slow
 
 CHAPTERS = notebooks.chapters()
-WITH_TABLES = [
-    name for name in CHAPTERS if any(source.schema for source in loading.inputs_of(name).sources)
-]
+RELEASED = paths.PROJECT / "tests/released"
+WITH_TABLES = sorted(
+    {name for name in CHAPTERS if any(source.schema for source in loading.inputs_of(name).sources)}
+    | {folder.name for folder in RELEASED.glob("*/templates/*")}
+)
 
 
 def read_run(out, name):
@@ -54,8 +56,16 @@ def test_the_chapter_on_the_books_own_data(name, barents, tmp_path):
         assert loading.STAND_IN in page.select_one(".barents-opening").get_text()
 
 
+def job(asked):
+    """All that decides a run: the parameters, and each table's checksum in the place of its path."""
+    defaults = {key: each.default for key, each in parameters.declared(asked.notebook).items()}
+    tables = {key: (each.kind, each.sha256) for key, each in asked.loaded.origins.items()}
+    paths_only = {k: v for k, v in tables.items() if not isinstance(asked.given.get(k), dict)}
+    return json.dumps(defaults | asked.given | paths_only, sort_keys=True)
+
+
 @pytest.mark.parametrize("name", WITH_TABLES)
-def test_the_template_runs_as_it_stands(name, barents, tmp_path):
+def test_the_template_runs_as_it_stands_and_released_ones_give_their_keys(name, barents, tmp_path):
     offline = {"BARENTS_DATA_MIRROR": ""}
     barents("template", name, "--out", tmp_path / "example", env=offline)
     barents(
@@ -67,3 +77,12 @@ def test_the_template_runs_as_it_stands(name, barents, tmp_path):
     assert list((tmp_path / "out/figures").glob("*.png"))
     assert list((tmp_path / "out/tables").glob("*.csv"))
     assert "Barents" not in " ".join(block.get_text() for block in page.select(".barents"))
+
+    # Every release adds its templates, so one that asks for the same job shares the run.
+    done = {job(request.prepare(name, parameter_file=tmp_path / "example/params.yml")): results}
+    for template in sorted(RELEASED.glob(f"*/templates/{name}/params.yml")):
+        release, asked = template.parents[2], request.prepare(name, parameter_file=template)
+        if job(asked) not in done:
+            done[job(asked)] = kernel.execute(asked, tmp_path / release.name)
+        promised = json.loads((release / "keys.json").read_bytes())[name]["template"]
+        assert set(promised) - set(done[job(asked)]["values"]) == set(), release.name

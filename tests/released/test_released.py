@@ -1,4 +1,7 @@
-"""Today's product accepts all that each release promised. ``record.py`` wrote the folders here."""
+"""Today's product accepts all that each release promised. ``record.py`` wrote the folders here.
+
+The released templates run beside today's, in ``tests/book/test_execution.py``.
+"""
 
 import functools
 import importlib
@@ -21,13 +24,8 @@ def promised(release, part):
     return json.loads((HERE / release / f"{part}.json").read_bytes())
 
 
-def each(part, having=""):
-    return [
-        (release, name)
-        for release in RELEASES
-        for name, content in promised(release, part).items()
-        if not having or having in content
-    ]
+def each(part):
+    return [(release, name) for release in RELEASES for name in promised(release, part)]
 
 
 def assert_same_calls_work(old, new, where):
@@ -98,23 +96,11 @@ def test_the_books_own_results_keep_their_keys(release, chapter):
     assert set(promised(release, "keys")[chapter]["book"]) - set(stored["values"]) == set()
 
 
-def keys_after(tmp_path, chapter, **options):
-    kernel.execute(request.prepare(chapter, **options), tmp_path)
-    return set(output.read_results(tmp_path)["values"])
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize(("release", "chapter"), each("keys", "template"))
-def test_a_released_template_still_gives_its_keys(release, chapter, tmp_path):
-    given = HERE / release / "templates" / chapter / "params.yml"
-    found = keys_after(tmp_path, chapter, parameter_file=given)
-    assert set(promised(release, "keys")[chapter]["template"]) - found == set()
-
-
 @pytest.mark.slow
 @pytest.mark.parametrize(("release", "chapter"), each("keys"))
 def test_a_released_notebook_still_runs(release, chapter, tmp_path):
-    found = keys_after(tmp_path, chapter, project=HERE / release)
+    kernel.execute(request.prepare(chapter, project=HERE / release), tmp_path)
+    found = set(output.read_results(tmp_path)["values"])
     assert found
     if all(map(catalog.locate, catalog.entries())):
         assert set(promised(release, "keys")[chapter]["book"]) - found == set()
